@@ -5,6 +5,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 import metapop as mp
+from metapop.tables import _delimited
 
 settings.register_profile(
     "quick",
@@ -33,3 +34,12 @@ def _workers_share_the_compiling():
         method = ("ode", "stochastic", "daily")[int(worker.removeprefix("gw")) % 3]
         G, model = mp.region_graph({"a": 10, "b": 10}, [("a", "b", 1)]), mp.models.SI(beta=0.1)
         mp.simulate(G, model, initial={"a": {"I": 1}}, days=1, method=method)
+
+
+@pytest.fixture(params=["slow", "fast"])
+def both_parsers(request, monkeypatch):
+    """Read every text file as a small one is read, and then as a large one is."""
+    fast = request.param == "fast"
+    monkeypatch.setattr(_delimited, "FAST_FROM_BYTES", 0 if fast else float("inf"))
+    if fast:  # a few rows seldom repeat enough to be read as categories, as a large file is
+        monkeypatch.setattr(_delimited, "_DISTINCT_IN_A_CATEGORY", 1)

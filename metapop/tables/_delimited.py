@@ -28,6 +28,7 @@ _NAMES = {
     " ": "spaces",
 }
 _HEAD_ROWS = 200
+_DISTINCT_IN_A_CATEGORY = 0.25  # as a share of the rows
 _END = "\0"  # no text file holds this, so it shows whether the last quote was closed
 
 
@@ -160,10 +161,17 @@ def _read_fast(data: bytes, delimiter: str, width: int) -> tuple[np.ndarray, np.
             warnings.simplefilter("error", pd.errors.ParserWarning)
             sample = read(io.BytesIO(data), dtype=object, nrows=20_000)
             # Categories are quickest where values repeat, and slowest where they do not.
-            repeats = sample.nunique() < len(sample) / 4
+            repeats = sample.nunique() <= _DISTINCT_IN_A_CATEGORY * len(sample)
             kinds = {column: "category" if few else object for column, few in repeats.items()}
             frame = read(io.BytesIO(data), dtype=kinds)
+            # pandas 3.1 makes numbers or booleans of categories where it can, so 01 would be 1.
+            if retyped := [column for column in frame if _is_retyped(frame[column])]:
+                frame = read(io.BytesIO(data), dtype=kinds | dict.fromkeys(retyped, object))
     except (ValueError, TypeError, pd.errors.ParserWarning):
         return None
     cells, texts = encode_columns(frame)
     return None if cells[:, -1].any() else (cells[:, :-1], texts)
+
+
+def _is_retyped(column: pd.Series) -> bool:
+    return column.dtype == "category" and column.cat.categories.inferred_type != "string"

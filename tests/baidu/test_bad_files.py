@@ -11,6 +11,8 @@ from metapop.china._divisions import codes_at, divisions
 from tests.baidu.files import WUHAN, XIAOGAN, reply, shares_of, write
 from tests.baidu.test_layouts import INDEXES, LIST, LISTS, PAIRS, SHARES
 
+pytestmark = pytest.mark.usefixtures("both_parsers")
+
 NAME = "wuhan_out_20200122.csv"
 CITIES = "北京 上海 广州 深圳 成都 重庆 西安 郑州 杭州 东莞 武汉"
 PROVINCES = [(divisions()[code].name, 3) for code in codes_at("province")[:31]]

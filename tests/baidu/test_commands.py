@@ -13,6 +13,8 @@ from tests.baidu.test_download import service
 from tests.china.server import serving
 from tests.cli.commands import refused, succeeds
 
+pytestmark = pytest.mark.usefixtures("both_parsers")
+
 ROOT = Path(__file__).parents[2]
 INDEX = "raw/wuhan_out_index.csv"
 FILES = {

@@ -16,6 +16,8 @@ from tests.baidu.files import (
     write,
 )
 
+pytestmark = pytest.mark.usefixtures("both_parsers")
+
 SHARES = {(22, "out", WUHAN, XIAOGAN): 73.8, (22, "out", WUHAN, HUANGGANG): 20.0}
 PAIRS = [("孝感市", 73.8), ("黄冈市", 20)]
 LIST = "city,value\n孝感,73.8\n黄冈,20\n"

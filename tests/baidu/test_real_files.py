@@ -8,6 +8,8 @@ import pytest
 
 from metapop import DataError, MetapopWarning, baidu
 
+pytestmark = pytest.mark.usefixtures("both_parsers")
+
 # What neither a file's content nor its name says, by folder.
 STATED = {
     "02": {"direction": "in"},

@@ -8,6 +8,8 @@ from metapop.china import _backdrop, _boundaries
 from metapop.china._divisions import cities_of, codes_at, divisions
 from metapop.china._regions import shapes
 
+pytestmark = pytest.mark.usefixtures("both_parsers")
+
 HUBEI = 57_752_557
 
 

@@ -10,6 +10,8 @@ from hypothesis import strategies as st
 from metapop import DataError, GraphError, MetapopWarning, region_graph
 from tests.tables.files import save
 
+pytestmark = pytest.mark.usefixtures("both_parsers")
+
 PEOPLE = {"A": 1000, "B": 500, "C": 0}
 LONG = pd.DataFrame({"origin": ["A", "B"], "destination": ["B", "C"], "flow": [10, 2.5]})
 MATRIX = pd.DataFrame([[0, 7, 10], [2.5, 0, np.nan], [0, 0, 0]], list("ABC"), list("CAB"))

@@ -11,6 +11,8 @@ from metapop import read_graph
 from tests.cli.commands import refused, succeeds
 from tests.tables.files import save, workbook
 
+pytestmark = pytest.mark.usefixtures("both_parsers")
+
 ROOT = Path(__file__).parents[2]
 EXAMPLE = ROOT / "data" / "example"
 REGIONS = "code,name,population\n01,Alder,1000\n02,=1+1,500\n03,Cedar,200\n"

@@ -15,6 +15,8 @@ from shapely import Point, box
 from metapop import DataError, GraphError, MetapopWarning, read_graph, region_graph, write_graph
 from metapop.graph import _save
 
+pytestmark = pytest.mark.usefixtures("both_parsers")
+
 SAMPLE = Path(__file__).parents[1] / "samples" / "graph-v1"
 DATES = pd.date_range("2020-01-22", periods=3)
 

@@ -5,6 +5,8 @@ import pytest
 from metapop import DataError, MetapopWarning, read_cases
 from tests.tables.files import save
 
+pytestmark = pytest.mark.usefixtures("both_parsers")
+
 
 @pytest.mark.parametrize(
     "text",

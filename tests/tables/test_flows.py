@@ -3,6 +3,8 @@ import pytest
 from metapop import DataError, MetapopWarning, read_flows
 from tests.tables.files import days, save, triples, workbook
 
+pytestmark = pytest.mark.usefixtures("both_parsers")
+
 HEAD = "origin,destination,flow\n"
 
 

@@ -8,6 +8,8 @@ from metapop import DataError, MetapopWarning, read_cases, read_flows, read_regi
 from metapop.tables._read import read_tables
 from tests.tables.files import save, triples
 
+pytestmark = pytest.mark.usefixtures("both_parsers")
+
 MATRIX = "A,0,10\nB,0,0\n"
 
 

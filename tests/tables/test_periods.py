@@ -6,6 +6,8 @@ import pytest
 from metapop import DataError, MetapopWarning, read_flows, read_regions, region_graph
 from tests.tables.files import save
 
+pytestmark = pytest.mark.usefixtures("both_parsers")
+
 
 @pytest.mark.parametrize(
     ("text", "advice"),

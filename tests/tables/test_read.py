@@ -4,16 +4,13 @@ import datetime
 import gzip
 import json
 
-import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 from metapop import DataError, MetapopWarning, read_flows, read_regions
-from metapop.tables import _delimited
-from metapop.tables._read import read_sheets
 from tests.tables.files import days, save, triples, workbook
+
+pytestmark = pytest.mark.usefixtures("both_parsers")
 
 CLEAN = "origin,destination,flow\n武汉,01001,1200.5\nNA,武汉,30\n01001,NA,4\n"
 FLOWS = [("武汉", "01001", 1200.5), ("NA", "武汉", 30), ("01001", "NA", 4)]
@@ -300,43 +297,3 @@ def test_a_missing_file_gets_its_near_miss(tmp_path):
     save(tmp_path, CLEAN)
     with pytest.raises(DataError, match="does not exist. Did you mean 'table.csv'"):
         read_regions(tmp_path / "tabel.csv")
-
-
-CELLS = st.sampled_from(
-    [
-        "",
-        "NA",
-        "01",
-        " x ",
-        '"a,b"',
-        '"two\nlines"',
-        '"say ""x"""',
-        "1.50",
-        "武",
-        "0.30000000000000004",
-        "1.2345678901234e-07",
-        "1.23456789012345 ",
-    ]
-)
-
-
-@given(st.lists(st.lists(CELLS, max_size=5), max_size=8))
-def test_the_fast_path_gives_the_same_cells_as_the_slow_one(tmp_path, rows):
-    path = save(tmp_path, "from,to,flow\n" + "".join(",".join(row) + "\n" for row in rows))
-    [slow] = read_sheets(path)
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(_delimited, "FAST_FROM_BYTES", 0)
-        [fast] = read_sheets(path)
-    assert fast.texts[fast.cells].tolist() == slow.texts[slow.cells].tolist()
-
-
-@pytest.mark.parametrize(
-    ("row", "problem"), [("A,B,x", "'x'"), ("A,B,1,234", "more cells"), ("A,B,1,,,5", "more cells")]
-)
-def test_a_large_file_is_exact_and_still_names_a_bad_row(tmp_path, row, problem):
-    flow = np.random.default_rng(1).random(30_000) * 1000
-    text = "Title\n\nfrom,to,flow\n" + "".join(f"{i:05},X,{x}\n" for i, x in enumerate(flow))
-    assert len(text) > _delimited.FAST_FROM_BYTES
-    assert read_flows(save(tmp_path, text))["flow"].tolist() == flow.tolist()
-    with pytest.raises(DataError, match=f"row 30004: .*{problem}"):
-        read_flows(save(tmp_path, text + row + "\n"))

@@ -3,6 +3,8 @@ import pytest
 from metapop import DataError, MetapopWarning, read_regions
 from tests.tables.files import save
 
+pytestmark = pytest.mark.usefixtures("both_parsers")
+
 
 def test_codes_stay_text(tmp_path):
     text = "code,name,population\n01001,Autauga,55\n420100.0,武汉,11\nNA,Namibia,2\n０７,Seven,0\n"

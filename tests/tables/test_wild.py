@@ -6,6 +6,8 @@ import pytest
 
 from metapop import MetapopWarning, read_cases, read_flows, read_regions
 
+pytestmark = pytest.mark.usefixtures("both_parsers")
+
 
 @pytest.fixture
 def wild(reference_data):

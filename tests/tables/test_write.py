@@ -10,6 +10,8 @@ from metapop import DataError
 from metapop.tables._read import read_sheets
 from metapop.tables._write import write_csv
 
+pytestmark = pytest.mark.usefixtures("both_parsers")
+
 
 @given(st.lists(st.text("=+-@'\",;\t a1武", min_size=1).map(str.strip), min_size=1))
 def test_text_never_runs_as_a_formula_and_reads_back_unchanged(tmp_path, names):
