@@ -5,7 +5,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 import metapop as mp
-from metapop.tables import _delimited
+from metapop.tables._formats import _delimited
 
 settings.register_profile(
     "quick",

@@ -10,7 +10,7 @@ import pytest
 PACKAGE = Path(__file__).parents[1] / "metapop"
 LAYERS = [
     *("errors", "_support", "tables", "model", "models", "graph", "china", "baidu"),
-    *("engine", "analysis", "plot", "studies", "cli", "__main__"),
+    *("engine", "analysis", "plot", "scenario", "studies", "cli", "__main__"),
 ]
 FOR_ANY_COUNTRY = {"model", "graph", "engine", "analysis"}
 

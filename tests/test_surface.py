@@ -14,7 +14,7 @@ import typer
 
 from metapop import baidu
 from metapop.cli._app import app
-from metapop.cli._scenario_keys import KEYS
+from metapop.scenario._schema import KEYS
 
 RELEASED = Path(__file__).with_name("surface.txt")
 REFERENCE = Path(__file__).parents[1] / "docs" / "api.md"

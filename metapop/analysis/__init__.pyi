@@ -1,9 +1,9 @@
-from ._distance import effective_distance as effective_distance
-from ._distance import locate_source as locate_source
-from ._fit import Fit as Fit
-from ._fit import fit as fit
-from ._forecast import arrival_forecast as arrival_forecast
-from ._free import Free as Free
+from ._arrival import arrival_forecast as arrival_forecast
+from ._arrival import effective_distance as effective_distance
+from ._arrival import locate_source as locate_source
+from ._fitting import Fit as Fit
+from ._fitting import Free as Free
+from ._fitting import fit as fit
 from ._reproduction import growth_rate as growth_rate
 from ._reproduction import reproduction_number as reproduction_number
 from ._sensitivity import sensitivity as sensitivity

@@ -3,4 +3,6 @@
 import lazy_loader as _lazy_loader
 
 # Names load on first use, from the list in __init__.pyi, so that `baidu.K` costs nothing.
-__getattr__, __dir__, __all__ = _lazy_loader.attach_stub(__name__, __file__)
+__getattr__, __dir__, _ = _lazy_loader.attach_stub(__name__, __file__)
+
+__all__ = ["K", "Migration", "calibrate", "download", "read"]

@@ -7,12 +7,11 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from metapop._support._days import day_text
-from metapop.baidu._context import fact_text
-from metapop.baidu._records import COUNTRY, INDEX, Part, spans_text
-from metapop.baidu._scale import people_per_index
-from metapop.baidu._travel import Travel
-from metapop.china._divisions import LEVELS
+from metapop._support import day_text
+from metapop.baidu._figures import COUNTRY, INDEX, Part, people_per_index, spans_text
+from metapop.baidu._flows import Travel
+from metapop.baidu._reading import fact_text
+from metapop.china import LEVELS
 
 _MOST_LINES = 12
 

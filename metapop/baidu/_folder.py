@@ -6,17 +6,13 @@ from pathlib import Path
 import networkx as nx
 import pandas as pd
 
-from metapop._support._files import as_path, staged_folder
-from metapop._support._messages import listing
-from metapop.baidu._replies import is_reply
-from metapop.baidu._travel import Travel
-from metapop.china._divisions import divisions
-from metapop.china._names import english_name
-from metapop.china._populations import NoPopulations
+from metapop._support import as_path, listing, staged_folder
+from metapop.baidu._flows import Travel
+from metapop.baidu._reading import is_reply
+from metapop.china import NoPopulations, divisions, english_name
 from metapop.errors import DataError
-from metapop.graph._save import BOUNDARIES, FLOWS, MANIFEST, REGIONS, save_graph
-from metapop.tables._paths import expand_paths
-from metapop.tables._write import write_csv
+from metapop.graph import BOUNDARIES, FLOWS, MANIFEST, REGIONS, save_graph
+from metapop.tables import expand_paths, write_csv
 
 FORM = "populations_to_fill.csv"
 _TABLES = (REGIONS, FLOWS, BOUNDARIES)

@@ -6,27 +6,21 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 
-from metapop._support._days import DayLike
-from metapop._support._messages import listing, warn
+from metapop._support import DayLike, listing, warn
 from metapop.baidu._account import Reading
-from metapop.baidu._records import (
+from metapop.baidu._figures import (
     DIRECTIONS,
     INDEX,
     PRODUCT,
     SHARE,
+    K,
     adcodes,
     dates_of,
     spans_text,
 )
-from metapop.baidu._scale import K
-from metapop.baidu._travel import Travel, travel
-from metapop.china._divisions import LEVELS
-from metapop.china._given import PopulationSource
-from metapop.china._names import label
-from metapop.china._populations import populations
-from metapop.china._regions import Names, shapes
-from metapop.graph._assemble import assemble_graph
-from metapop.graph._network import checked_coupling
+from metapop.baidu._flows import Travel, travel
+from metapop.china import LEVELS, Names, PopulationSource, label, populations, shapes
+from metapop.graph import assemble_graph, checked_coupling
 
 
 class Migration:

@@ -4,28 +4,27 @@ from collections.abc import Iterable
 from functools import partial
 from pathlib import Path
 
-from metapop._support._days import DayLike
-from metapop._support._files import PathLike
-from metapop._support._messages import did_you_mean, listing, warn
-from metapop._support._progress import progress
+from metapop._support import DayLike, PathLike, did_you_mean, listing, progress, warn
 from metapop.baidu._account import Reading
-from metapop.baidu._calendar import checked_day
-from metapop.baidu._clues import FACTS, Clues
-from metapop.baidu._context import Context, fact_text, file_clues
-from metapop.baidu._lists import table_parts
+from metapop.baidu._figures import NoFigures, Part, checked_day, checked_direction, place_of
 from metapop.baidu._migration import Migration
-from metapop.baidu._records import NoFigures, Part, place_of
-from metapop.baidu._replies import is_reply, reply_parts, reply_text
-from metapop.baidu._screening import screened
-from metapop.baidu._side_by_side import single_lists
-from metapop.baidu._units import UNITS
-from metapop.baidu._vocabulary import checked_direction
-from metapop.china._divisions import checked_level
-from metapop.china._lookup import lookup
+from metapop.baidu._reading import (
+    FACTS,
+    UNITS,
+    Clues,
+    Context,
+    fact_text,
+    file_clues,
+    is_reply,
+    reply_parts,
+    reply_text,
+    screened,
+    single_lists,
+    table_parts,
+)
+from metapop.china import checked_level, lookup
 from metapop.errors import DataError
-from metapop.tables._options import Options
-from metapop.tables._paths import expand_paths
-from metapop.tables._read import read_tables
+from metapop.tables import Options, expand_paths, read_tables
 
 
 def read(

@@ -9,9 +9,7 @@ from pathlib import Path
 import cnmaps_data
 import shapely
 
-from metapop._support._files import staged_file
-from metapop._support._progress import progress
-from metapop._support._settings import cache_folder
+from metapop._support import cache_folder, progress, staged_file
 from metapop.china._divisions import broken_install, cities_of, codes_at, divisions
 from metapop.errors import DataError
 

@@ -6,8 +6,7 @@ from contextlib import suppress
 
 import pandas as pd
 
-from metapop._support._files import staged_file
-from metapop._support._settings import cache_folder
+from metapop._support import cache_folder, staged_file
 from metapop.china._divisions import codes_at
 from metapop.china._fetch import FetchError, address, fetch, refuse_if_offline
 from metapop.errors import DataError

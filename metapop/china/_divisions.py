@@ -8,7 +8,7 @@ from pathlib import Path
 
 import cnmaps_data.provider
 
-from metapop._support._messages import did_you_mean
+from metapop._support import did_you_mean
 from metapop.errors import DataError
 
 LEVELS = ("province", "city")

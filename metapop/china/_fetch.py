@@ -5,7 +5,7 @@ import time
 from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
-from metapop._support._settings import offline
+from metapop._support import offline
 from metapop.errors import DataError
 
 if TYPE_CHECKING:

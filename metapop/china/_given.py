@@ -8,18 +8,14 @@ from typing import Any, NamedTuple, TypeAlias
 
 import pandas as pd
 
-from metapop._support._days import is_number
-from metapop._support._files import PathLike
-from metapop._support._messages import listing, warn
+from metapop import tables
+from metapop._support import PathLike, is_number, listing, warn
 from metapop.china._census import PEOPLE_HEADER
 from metapop.china._lookup import ambiguous_name, candidates, settled, unknown_name
 from metapop.china._names import label
 from metapop.errors import DataError
-from metapop.graph._nodes import region_nodes
-from metapop.tables import _columns
-from metapop.tables._headers import best_columns
-from metapop.tables._read import read_tables
-from metapop.tables._table import Table
+from metapop.graph import region_nodes
+from metapop.tables import Table
 
 PopulationSource: TypeAlias = Mapping[Any, float] | pd.Series | pd.DataFrame | PathLike
 
@@ -53,19 +49,19 @@ def given_populations(source: PopulationSource, wanted: Sequence[str]) -> dict[s
 
 
 def _file_entries(path: PathLike) -> list[_Entry]:
-    fitting = _columns.fitting_sheets(read_tables(path), _find_columns)
-    table, (names, people) = _columns.only_sheet(fitting, "the populations")
+    fitting = tables.fitting_sheets(tables.read_tables(path), _find_columns)
+    table, (names, people) = tables.only_sheet(fitting, "the populations")
     table = table.without_totals([names])
-    unit = _columns.stated_unit(table, [people])
-    values = _columns.read_people(table, [people], unit, required=False, whole=True)[:, 0]
+    unit = tables.stated_unit(table, [people])
+    values = tables.read_people(table, [people], unit, required=False, whole=True)[:, 0]
     keys = table.codes(names, required=False)
     return [_Entry(keys[i], float(values[i]), table.where(i)) for i in range(len(table))]
 
 
 def _find_columns(table: Table) -> tuple[int, int]:
     census = [i for i, header in enumerate(table.header) if header == PEOPLE_HEADER]
-    people = census or best_columns(table.header, "population")
-    names = _columns.region_column(table, people)
+    people = census or tables.best_columns(table.header, "population")
+    names = tables.region_column(table, people)
     if not people and len(table.header) == 2 and names == 0 and not candidates(table.header[0]):
         people = [1]
     if names is None or len(people) != 1:

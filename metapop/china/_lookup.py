@@ -5,8 +5,7 @@ import re
 import unicodedata
 from collections.abc import Iterable, Sequence
 
-from metapop._support._days import is_number
-from metapop._support._messages import did_you_mean
+from metapop._support import did_you_mean, is_number
 from metapop.china._divisions import OTHER_CODES, checked_level, divisions, is_at, province_of
 from metapop.china._names import english_name, fold, label, short_name, spellings
 from metapop.errors import DataError

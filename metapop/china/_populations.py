@@ -4,8 +4,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from metapop._support._messages import listing, warn
-from metapop._support._settings import bundled
+from metapop._support import bundled, listing, warn
 from metapop.china._census import census_populations
 from metapop.china._divisions import province_of
 from metapop.china._fetch import FetchError

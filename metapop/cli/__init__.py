@@ -1,5 +1,6 @@
 """The `metapop` command, and scenario files."""
 
-from metapop.cli._app import main
+from ._app import main
+from ._console import list_written, say, say_table, warnings_so_far
 
 __all__ = ["main"]

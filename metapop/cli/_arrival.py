@@ -57,12 +57,16 @@ def arrival(
     language: Annotated[str, _option("Maps", "en or zh, for names and captions.", "CODE")] = "en",
 ) -> None:
     """Map the day on which an outbreak reaches each region of a graph."""
-    from metapop._support._files import as_path
-    from metapop.cli._outputs import run_scenario
-    from metapop.cli._scenario import Scenario, built_in_model, completed
-    from metapop.cli._scenario_graph import graph_files
-    from metapop.cli._scenario_keys import check_keys
+    from metapop._support import as_path
     from metapop.graph import read_graph
+    from metapop.scenario import (
+        Scenario,
+        built_in_model,
+        check_keys,
+        completed,
+        graph_files,
+        run_scenario,
+    )
 
     if not 0 < infected < math.inf:
         raise SimulationError(f"--infected is {infected:g}. Give a number of people above zero.")
@@ -113,6 +117,6 @@ def _day(text: str | None) -> str | int | None:
 
 
 def _has_no_days(G: "nx.DiGraph") -> bool:
-    from metapop.graph._network import Network
+    from metapop.graph import Network
 
     return Network.of(G).days is None

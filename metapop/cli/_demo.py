@@ -44,13 +44,10 @@ def demo(
     """Map when the outbreak of 2020 went from Wuhan to each province."""
     import tomllib
 
-    from metapop import write_graph
-    from metapop._support._files import as_path
-    from metapop._support._settings import bundled
+    from metapop._support import as_path, bundled
     from metapop.cli._demo_outbreak import against_observed, outbreak, wuhan_graph
-    from metapop.cli._outputs import write_outputs
-    from metapop.cli._record import checksums, output_folder, write_record
-    from metapop.cli._scenario import Scenario
+    from metapop.graph import write_graph
+    from metapop.scenario import Scenario, checksums, output_folder, write_outputs, write_record
 
     template, data = _TEMPLATE.read_bytes(), bundled("")
     settings = tomllib.loads(template.decode("utf-8"))
@@ -71,8 +68,7 @@ def demo(
 
 
 def _keep_the_users_work(out: Path, template: bytes) -> None:
-    from metapop.cli._record import checksums, last_record
-    from metapop.cli._scenario_graph import graph_files
+    from metapop.scenario import checksums, graph_files, last_record
 
     scenario, graph = out / _SCENARIO, out / _GRAPH
     edited = [scenario] if scenario.is_file() and scenario.read_bytes() != template else []

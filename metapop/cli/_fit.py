@@ -11,9 +11,8 @@ from metapop.errors import DataError
 
 if TYPE_CHECKING:
     from metapop.analysis import Fit
-    from metapop.cli._observed import Cases
-    from metapop.cli._scenario import Scenario
     from metapop.engine import Result, Simulator
+    from metapop.scenario import Cases, Scenario
 
 _NOT_CONVERGED = 1
 _MOST_CURVES = 6
@@ -26,13 +25,18 @@ def fit(
     ] = None,
 ) -> None:
     """Fit a scenario's unknowns to observed cases, and run its alternatives with them."""
-    from metapop.cli._arrival_tables import say_delays
-    from metapop.cli._observed import observed_cases
-    from metapop.cli._outputs import write_outputs
-    from metapop.cli._record import checksums, output_folder, write_record
-    from metapop.cli._scenario import Scenario, located
-    from metapop.cli._scenario_graph import path_from
-    from metapop.tables._write import write_csv
+    from metapop.scenario import (
+        Scenario,
+        checksums,
+        located,
+        observed_cases,
+        output_folder,
+        path_from,
+        say_delays,
+        write_outputs,
+        write_record,
+    )
+    from metapop.tables import write_csv
 
     given = Scenario.read(scenario)
     out, table = out or scenario.with_name(f"{scenario.stem}-fit"), _fit_table(given)
@@ -77,7 +81,7 @@ def _fit_table(scenario: "Scenario") -> Mapping[str, Any]:
 
 def _fitted(scenario: "Scenario", sim: "Simulator", observed: "Cases") -> "Fit":
     from metapop import analysis
-    from metapop.cli._scenario_graph import picked
+    from metapop.scenario import picked
 
     table = scenario.settings["fit"]
     options = picked(table, "loss", "cumulative", "robust", "starts", "max_steps")
@@ -88,8 +92,7 @@ def _fitted(scenario: "Scenario", sim: "Simulator", observed: "Cases") -> "Fit":
 
 def _alternatives(scenario: "Scenario", fitted: "Fit") -> dict[str, "Result"]:
     """Run each with the fitted values, under whatever it changes itself."""
-    from metapop.cli._scenario import located
-    from metapop.cli._scenario_graph import picked
+    from metapop.scenario import located, picked
 
     results = {}
     for changes in scenario.settings.get("alternatives", ()):
@@ -101,8 +104,8 @@ def _alternatives(scenario: "Scenario", fitted: "Fit") -> dict[str, "Result"]:
 
 def _draw(scenario: "Scenario", fitted: "Fit", observed: "Cases", path: Path) -> None:
     from metapop import plot
-    from metapop.cli._scenario_graph import picked
-    from metapop.plot._save import save_figure
+    from metapop.plot import save_figure
+    from metapop.scenario import picked
 
     quantity, look = scenario.settings["fit"]["quantity"], picked(scenario.settings, "language")
     days = fitted.result[quantity].index

@@ -51,14 +51,18 @@ def ingest_baidu(
     ] = None,
 ) -> None:
     """Build a graph folder from Baidu Migration files, in any usual layout."""
-    from metapop.baidu import K, read
-    from metapop.baidu._account import readings_text, travel_text
-    from metapop.baidu._folder import GraphFolder
-    from metapop.baidu._migration import graph_of
-    from metapop.baidu._selection import finest_level
-    from metapop.baidu._travel import travel
-    from metapop.china._populations import NoPopulations, populations
-    from metapop.graph._network import checked_coupling
+    from metapop.baidu import (
+        GraphFolder,
+        K,
+        finest_level,
+        graph_of,
+        read,
+        readings_text,
+        travel,
+        travel_text,
+    )
+    from metapop.china import NoPopulations, populations
+    from metapop.graph import checked_coupling
 
     checked_coupling(coupling)
     with _held_warnings() as notes:

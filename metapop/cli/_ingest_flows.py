@@ -6,15 +6,14 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from metapop._support._files import as_path
 from metapop.cli._console import list_written, say
 from metapop.errors import DataError
 
 if TYPE_CHECKING:
     import networkx as nx
 
-    from metapop.graph._network import Network
-    from metapop.tables._flow_rows import FlowRows
+    from metapop.graph import Network
+    from metapop.tables import FlowRows
 
 
 def _column(holds: str) -> Any:
@@ -57,15 +56,15 @@ def ingest_flows(
     ] = None,
 ) -> None:
     """Build a graph folder from any country's regions and flows."""
-    from metapop.graph._build import connect
-    from metapop.graph._edges import checked_fill
-    from metapop.graph._geometry import with_geometry
-    from metapop.graph._nodes import region_nodes
-    from metapop.graph._save import graph_folder, save_graph
-    from metapop.tables._flow_layout import FlowColumns
-    from metapop.tables._flows import load_flows
-    from metapop.tables._options import Options
-    from metapop.tables._regions import load_regions
+    from metapop.graph import (
+        checked_fill,
+        connect,
+        graph_folder,
+        region_nodes,
+        save_graph,
+        with_geometry,
+    )
+    from metapop.tables import FlowColumns, Options, load_flows, load_regions
 
     attributes = _graph_attributes(coupling, time_away)
     checked_fill(fill)
@@ -93,7 +92,7 @@ def ingest_flows(
 
 
 def _graph_attributes(coupling: str, time_away: float | None) -> dict[str, Any]:
-    from metapop.graph._network import checked_coupling, checked_time_away
+    from metapop.graph import checked_coupling, checked_time_away
 
     attributes: dict[str, Any] = {"coupling": checked_coupling(coupling)}
     if time_away is not None:
@@ -105,8 +104,9 @@ def _graph_attributes(coupling: str, time_away: float | None) -> dict[str, Any]:
 
 def _flow_files(files: list[str], others: list[Path], out: Path) -> list[Path]:
     """A folder or pattern of flows often takes in the regions' file too, and an earlier graph."""
-    from metapop.graph._save import FLOWS, MANIFEST, REGIONS
-    from metapop.tables._paths import expand_paths
+    from metapop._support import as_path
+    from metapop.graph import FLOWS, MANIFEST, REGIONS
+    from metapop.tables import expand_paths
 
     paths = expand_paths(files)
     out = as_path(out)
@@ -119,9 +119,8 @@ def _flow_files(files: list[str], others: list[Path], out: Path) -> list[Path]:
 def _account(G: "nx.DiGraph", flows: "FlowRows", fill: str | None) -> Iterator[str]:
     import pandas as pd
 
-    from metapop._support._days import day_text
-    from metapop._support._messages import listing
-    from metapop.graph._network import Network
+    from metapop._support import day_text, listing
+    from metapop.graph import Network
 
     network = Network.of(G)
     shapes = sum("geometry" in node for node in network.nodes)
@@ -147,7 +146,7 @@ def _account(G: "nx.DiGraph", flows: "FlowRows", fill: str | None) -> Iterator[s
 def _travel(network: "Network") -> Iterator[str]:
     import numpy as np
 
-    from metapop._support._messages import counted, warn
+    from metapop._support import counted, warn
 
     leaving = np.array(
         [np.bincount(network.origin, day, len(network.nodes)) for day in network.flows()]

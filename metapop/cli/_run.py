@@ -13,7 +13,6 @@ def run(
     ] = None,
 ) -> None:
     """Run a scenario file and its alternatives."""
-    from metapop.cli._outputs import run_scenario
-    from metapop.cli._scenario import Scenario
+    from metapop.scenario import Scenario, run_scenario
 
     run_scenario(Scenario.read(scenario), out or scenario.with_name(f"{scenario.stem}-results"))

@@ -9,21 +9,15 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 
-from metapop._support._days import DayLike
-from metapop._support._messages import warn
-from metapop.engine._calendar import make_calendar
-from metapop.engine._ensemble import Ensemble
-from metapop.engine._intervention import Intervention
-from metapop.engine._many_runs import run_ensemble
-from metapop.engine._parameters import Tables, check_given
-from metapop.engine._plan import make_plan
-from metapop.engine._result import Result
-from metapop.engine._run import Run
-from metapop.engine._setup import Setup
+from metapop._support import DayLike, warn
+from metapop.engine._ensembles import Ensemble, run_ensemble
+from metapop.engine._inputs import Intervention, Setup, Tables, check_given, make_calendar
+from metapop.engine._methods import Run
+from metapop.engine._packing import make_plan
+from metapop.engine._results import Result
 from metapop.errors import SimulationError
-from metapop.graph._network import Network
-from metapop.model import Model
-from metapop.model._model import checked_model
+from metapop.graph import Network
+from metapop.model import Model, checked_model
 
 Initial = Mapping[Any, Mapping[str, float]]
 
@@ -138,7 +132,7 @@ class Simulator:
         cancel: threading.Event | None = None,
     ) -> Result:
         """Run with parameters as they are before interventions. `seed` is from `_chosen_seed`."""
-        from metapop.engine._solvers import solve  # loads Numba
+        from metapop.engine._methods import solve  # loads Numba
 
         setup = self._setup
         tables = setup.schedule.applied_to(tables)

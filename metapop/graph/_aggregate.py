@@ -7,12 +7,10 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 
-from metapop._support._days import is_number
-from metapop._support._messages import did_you_mean, listing
+from metapop._support import did_you_mean, is_number, listing
 from metapop.errors import GraphError
-from metapop.graph._assemble import assemble_graph
 from metapop.graph._geometry import united
-from metapop.graph._network import Network
+from metapop.graph._network import Network, assemble_graph
 from metapop.graph._nodes import is_absent
 
 

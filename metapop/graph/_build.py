@@ -8,14 +8,12 @@ import networkx as nx
 import pandas as pd
 
 from metapop.errors import GraphError
-from metapop.graph._assemble import assemble_graph
 from metapop.graph._edges import checked_fill, checked_series, daily_table, on_regions
 from metapop.graph._flow_inputs import flow_rows
 from metapop.graph._geometry import with_geometry
-from metapop.graph._lookup import RegionIndex
-from metapop.graph._network import Network, checked_coupling
+from metapop.graph._network import Network, RegionIndex, assemble_graph, checked_coupling
 from metapop.graph._nodes import Nodes, region_nodes
-from metapop.tables._flow_rows import FlowRows
+from metapop.tables import FlowRows
 
 
 def region_graph(

@@ -6,14 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from metapop._support._days import day_text
-from metapop._support._messages import did_you_mean, listing, warn
+from metapop._support import day_text, did_you_mean, listing, warn
 from metapop.errors import GraphError, MetapopError
-from metapop.graph._lookup import RegionIndex
-from metapop.graph._series import DailyValues, checked_days
-from metapop.tables._bytes import MAX_CELLS
-from metapop.tables._flow_rows import FlowRows
-from metapop.tables._table import as_code
+from metapop.graph._network import DailyValues, RegionIndex, checked_days
+from metapop.tables import MAX_CELLS, FlowRows, as_code
 
 FILLS = ("previous", "interpolate", "zero")
 

@@ -8,18 +8,27 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 
-from metapop._support._days import as_dates, is_number
-from metapop._support._messages import listing, warn
+from metapop._support import as_dates, is_number, listing, warn
 from metapop.errors import GraphError
-from metapop.graph._lookup import RegionIndex
+from metapop.graph._network import RegionIndex
 from metapop.graph._nodes import is_absent, refuse_units
-from metapop.tables._dates import FIRST_YEAR, IN_YEARS, LAST_YEAR, parse_dates
-from metapop.tables._flow_layout import corner_says, end_column
-from metapop.tables._flow_rows import FlowRows, shared_codes
-from metapop.tables._flows import load_flows
-from metapop.tables._headers import best_columns, count_known, fold
-from metapop.tables._numbers import BadValue
-from metapop.tables._units import period_days, says_daily
+from metapop.tables import (
+    FIRST_YEAR,
+    IN_YEARS,
+    LAST_YEAR,
+    BadValue,
+    FlowRows,
+    best_columns,
+    corner_says,
+    count_known,
+    end_column,
+    fold,
+    load_flows,
+    parse_dates,
+    period_days,
+    says_daily,
+    shared_codes,
+)
 
 _FORMS = (
     "Give (origin, destination, flow) triples, a table with those columns, a DataFrame with "

@@ -5,16 +5,12 @@ from typing import Any
 
 import pandas as pd
 
-from metapop._support._days import is_number
-from metapop._support._files import as_path
-from metapop._support._messages import listing, warn
+from metapop._support import as_path, is_number, listing, warn
 from metapop.errors import DataError, GraphError, MetapopError
 from metapop.graph._edges import CodeMatcher
-from metapop.graph._lookup import RegionIndex
+from metapop.graph._network import RegionIndex, checked_crs
 from metapop.graph._nodes import Nodes
-from metapop.tables._boundaries import read_layers
-from metapop.tables._headers import best_columns, rank
-from metapop.tables._options import DEFAULTS, Options
+from metapop.tables import DEFAULTS, Options, best_columns, rank, read_layers
 
 Matches = list[int | None]
 
@@ -61,16 +57,6 @@ def united(shapes: list[Any]) -> Any:
     import shapely
 
     return shapes[0] if len(shapes) == 1 else shapely.union_all(shapely.make_valid(shapes))
-
-
-def checked_crs(crs: Any) -> Any:
-    """Return a pyproj CRS, from one or from text such as "EPSG:4326"."""
-    import pyproj
-
-    try:
-        return pyproj.CRS.from_user_input(crs)
-    except pyproj.exceptions.CRSError:
-        raise GraphError(f"the CRS {crs!r:.80} is unknown. Give one such as 'EPSG:4326'.") from None
 
 
 def _with_points(nodes: Nodes) -> tuple[Nodes, Any]:

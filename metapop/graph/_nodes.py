@@ -7,12 +7,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from metapop._support._messages import listing
+from metapop._support import listing
 from metapop.errors import GraphError
-from metapop.tables._columns import likeliest_key, name_column
-from metapop.tables._headers import best_columns, named_column
-from metapop.tables._regions import load_regions
-from metapop.tables._units import header_unit, is_no_count, stated_days
+from metapop.tables import (
+    best_columns,
+    header_unit,
+    is_no_count,
+    likeliest_key,
+    load_regions,
+    name_column,
+    named_column,
+    stated_days,
+)
 
 Nodes = dict[Hashable, dict[str, Any]]
 

@@ -7,12 +7,10 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 
-from metapop._support._days import is_number
-from metapop._support._messages import listing
+from metapop._support import is_number, listing
 from metapop.errors import GraphError
 from metapop.graph._build import region_graph
-from metapop.graph._geometry import checked_crs
-from metapop.graph._network import Network
+from metapop.graph._network import Network, checked_crs
 
 MAX_REGIONS = 7_000
 _EARTH_RADIUS_KM = 6371.0088

@@ -1,5 +1,7 @@
 """What happens inside one region: models and their expression language."""
 
-from metapop.model._model import Model
-
-__all__ = ["Model"]
+from ._builtin import SEIQHR, SEIR, SEIRQ, SI, SIAR, SIR
+from ._equations import Transition, check_names
+from ._expression import OPERATIONS, Apply, Expression, Name, Number, evaluate, names_in
+from ._model import Model, checked_model
+from ._parser import FUNCTIONS, error_at, parse

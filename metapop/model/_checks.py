@@ -5,7 +5,7 @@ import inspect
 from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, Any
 
-from metapop._support._messages import did_you_mean, listing, warn
+from metapop._support import did_you_mean, listing, warn
 from metapop.errors import ModelError
 from metapop.model._expression import Apply, Name
 

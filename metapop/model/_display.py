@@ -3,7 +3,7 @@
 from html import escape
 from typing import TYPE_CHECKING
 
-from metapop._support._days import is_number
+from metapop._support import is_number
 
 if TYPE_CHECKING:
     from metapop.model._model import Model

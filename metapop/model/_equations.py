@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from metapop._support._messages import did_you_mean
+from metapop._support import did_you_mean
 from metapop.errors import ModelError
 from metapop.model._expression import OPERATIONS, Apply, Expression, Name, evaluate, names_in, walk
 from metapop.model._parser import NAME, error_at, parse

@@ -4,7 +4,7 @@ import copy
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, Self
 
-from metapop._support._days import is_number
+from metapop._support import is_number
 from metapop.errors import ModelError
 from metapop.model._checks import (
     as_dict,

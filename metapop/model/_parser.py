@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from rich.cells import cell_len
 
-from metapop._support._messages import did_you_mean, listing
+from metapop._support import did_you_mean, listing
 from metapop.errors import ModelError
 from metapop.model._expression import Apply, Expression, Name, Number
 

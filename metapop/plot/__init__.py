@@ -4,12 +4,10 @@ The functions return Matplotlib objects, or the path that they wrote. They never
 and leave Matplotlib's settings as they are.
 """
 
-from metapop.plot._animation import animate
-from metapop.plot._arrival import arrival_map
-from metapop.plot._choropleth import choropleth
-from metapop.plot._curves import curves
-from metapop.plot._flows import flow_map
-from metapop.plot._report import report
-from metapop.plot._spread import spread_map
+from ._common import Delays, delay_text, percent
+from ._curves import curves
+from ._maps import animate, arrival_map, choropleth, flow_map, spread_map
+from ._report import report
+from ._style import LINE_COLOURS, RULE, SMALL_SIZE, TEXT_SIZE, TITLE_SIZE, new_figure, save_figure
 
 __all__ = ["animate", "arrival_map", "choropleth", "curves", "flow_map", "report", "spread_map"]

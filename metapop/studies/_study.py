@@ -10,11 +10,17 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from metapop._support._files import PathLike, as_path, staged_folder
-from metapop._support._settings import bundled
-from metapop.plot._save import save_figure
-from metapop.plot._style import LINE_COLOURS, RULE, SMALL_SIZE, TEXT_SIZE, TITLE_SIZE, new_figure
-from metapop.tables._write import write_csv
+from metapop._support import PathLike, as_path, bundled, staged_folder
+from metapop.plot import (
+    LINE_COLOURS,
+    RULE,
+    SMALL_SIZE,
+    TEXT_SIZE,
+    TITLE_SIZE,
+    new_figure,
+    save_figure,
+)
+from metapop.tables import write_csv
 
 
 class Row(NamedTuple):

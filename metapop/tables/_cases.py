@@ -6,20 +6,23 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from metapop._support._days import day_text
-from metapop._support._files import PathLike
-from metapop._support._messages import listing, warn
+from metapop._support import PathLike, day_text, listing, warn
 from metapop.errors import DataError
-from metapop.tables import _columns
-from metapop.tables._bytes import check_cells
-from metapop.tables._columns import WrongLayout, ask_for, given_column, other_columns
-from metapop.tables._dates import is_date
-from metapop.tables._day_columns import date_parts, day_column, read_days
-from metapop.tables._headers import rank
-from metapop.tables._options import Options
-from metapop.tables._read import read_tables
+from metapop.tables import _shapes
+from metapop.tables._cells import Table, as_code, is_date
+from metapop.tables._formats import Options, check_cells
 from metapop.tables._repeats import first_of_each
-from metapop.tables._table import Table, as_code
+from metapop.tables._shapes import (
+    WrongLayout,
+    ask_for,
+    date_parts,
+    day_column,
+    given_column,
+    other_columns,
+    read_days,
+    read_tables,
+)
+from metapop.tables._vocabulary import rank
 
 
 @dataclass(frozen=True)
@@ -72,15 +75,15 @@ def read_cases(
     """
     tables = read_tables(path, Options(sheet, encoding, decimal, dayfirst))
     find = functools.partial(_find_layout, region=region, date=date, value=value)
-    table, layout = _columns.only_sheet(_columns.fitting_sheets(tables, find), "the cases")
+    table, layout = _shapes.only_sheet(_shapes.fitting_sheets(tables, find), "the cases")
     table = table.without_totals([i for i in (layout.region, layout.day) if i is not None])
     columns = layout.values
     if layout.region is None:
         columns = _region_columns(table, columns)
     elif layout.day is not None and value is None:
-        _columns.warn_if_guessed(table, columns[0], "cases", "value")
-    unit = _columns.stated_unit(table, columns)
-    counts = _columns.read_head_counts(table, columns, unit, required=False)
+        _shapes.warn_if_guessed(table, columns[0], "cases", "value")
+    unit = _shapes.stated_unit(table, columns)
+    counts = _shapes.read_head_counts(table, columns, unit, required=False)
     if layout.region is None:
         regions = np.tile(np.array([as_code(table.header[i]) for i in columns], object), len(table))
     else:
@@ -115,15 +118,15 @@ def _find_layout(table: Table, region: str | None, date: str | None, value: str 
         raise WrongLayout(ask_for(table.source, table.header, "the dates", "date"))
     taken = [day, counts, *date_parts(table)]
     if regions is None:
-        regions = _columns.region_column(table, taken)
+        regions = _shapes.region_column(table, taken)
         if regions is not None and _is_only_a_remark(table, regions, day):
             regions = None
     if counts is not None:
         return _Layout(regions, day, [counts])
     if regions is None:
-        rest = [i for i in other_columns(table, taken) if not _columns.is_row_counter(table, i)]
+        rest = [i for i in other_columns(table, taken) if not _shapes.is_row_counter(table, i)]
         return _Layout(None, day, rest)
-    found = _columns.value_column(
+    found = _shapes.value_column(
         table, "cases", [regions, *taken], what="the cases", argument="value"
     )
     return _Layout(regions, day, [found])
@@ -139,7 +142,7 @@ def _by_date(table: Table, regions: int | None, dated: list[int]) -> _Layout:
     columns = [i for i in between if i in dated or table.header[i][:1].isdigit()]
     columns += [i for i in range(dated[-1] + 1, len(table.header)) if table.header[i][:4].isdigit()]
     if regions is None:
-        regions = _columns.region_column(table, columns)
+        regions = _shapes.region_column(table, columns)
     if regions is None and dated[0] == 1:
         regions = 0
     if regions is None:
@@ -166,7 +169,7 @@ def _region_columns(table: Table, columns: list[int]) -> list[int]:
     if notes:
         names = listing(repr(table.header[column]) for column in notes)
         warn(f"{table.source}: left out columns with no header or no numbers: {names}.")
-    return _columns.without_total_columns(table, [i for i in columns if i not in notes])
+    return _shapes.without_total_columns(table, [i for i in columns if i not in notes])
 
 
 def _by_date_and_region(

@@ -8,7 +8,7 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from metapop._support._days import day_text
+from metapop._support import day_text
 from metapop.errors import DataError, MetapopError
 from metapop.tables._repeats import first_of_each
 

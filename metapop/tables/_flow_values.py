@@ -6,13 +6,12 @@ import functools
 import numpy as np
 import pandas as pd
 
-from metapop._support._messages import counted, listing, warn
+from metapop._support import counted, listing, warn
 from metapop.errors import DataError
-from metapop.tables import _columns
-from metapop.tables._day_columns import read_days
-from metapop.tables._flow_layout import FlowColumns, FlowLayout, corner_says
+from metapop.tables import _shapes
+from metapop.tables._cells import Table, as_code, place
 from metapop.tables._flow_rows import FlowRows, shared_codes
-from metapop.tables._table import Table, as_code, place
+from metapop.tables._shapes import FlowColumns, FlowLayout, corner_says, read_days
 
 _NOBODY = {"", "-", "–", "—"}
 
@@ -24,8 +23,8 @@ def table_rows(
     table = table.without_totals([*layout.labels, *([] if layout.day is None else [layout.day])])
     values = layout.values
     if layout.kind == "matrix":
-        values = _columns.without_total_columns(table, values)
-    unit = _columns.stated_unit(table, layout.labels if layout.kind == "matrix" else values)
+        values = _shapes.without_total_columns(table, values)
+    unit = _shapes.stated_unit(table, layout.labels if layout.kind == "matrix" else values)
     flow = _people(table, values, unit, scale, required=layout.kind != "matrix")
     day = None if layout.day is None else read_days(table, layout.day)
     if layout.kind == "matrix":
@@ -42,14 +41,14 @@ def table_rows(
     if layout.kind == "long table":
         reading += f", people in {table.header[values[0]]!r}"
         if named.flow is None and not layout.guessed:
-            _columns.warn_if_guessed(table, values[0], "flow", "flow")
+            _shapes.warn_if_guessed(table, values[0], "flow", "flow")
     if layout.guessed:
         warn(
             f"{table.source}: took the flows to run {reading}. Confirm or change it with "
             "origin= and destination= (--origin, --destination)."
         )
     reading = f"a {layout.kind} of {counted(len(table), 'row')}, {reading}"
-    return dataclasses.replace(rows, day=day), reading + _columns.remarks(table, unit)
+    return dataclasses.replace(rows, day=day), reading + _shapes.remarks(table, unit)
 
 
 def _rows(table: Table, flow: np.ndarray, origin: object, destination: object) -> FlowRows:
@@ -67,19 +66,19 @@ def _rows(table: Table, flow: np.ndarray, origin: object, destination: object) -
 def _people(
     table: Table, columns: list[int], unit: float, scale: float, *, required: bool
 ) -> np.ndarray:
-    values = _columns.read_people(table, columns, unit, required=required)
-    percent = _columns.percentages(table, columns)
+    values = _shapes.read_people(table, columns, unit, required=required)
+    percent = _shapes.percentages(table, columns)
     if scale == 1:
         problem = (
             "is a share, not people. Give the people that 100% stands for as scale= (--scale)."
         )
-        _columns.refuse_cells(table, columns, percent, problem)
+        _shapes.refuse_cells(table, columns, percent, problem)
     elif unit != 1:
         warn(
             f"{table.source} states a unit of {unit:,.0f}, "
             f"and scale={scale:g} multiplies that again."
         )
-    _columns.refuse_cells(table, columns, values < 0, "is negative. Give people, zero or more.")
+    _shapes.refuse_cells(table, columns, values < 0, "is negative. Give people, zero or more.")
     with np.errstate(over="ignore"):
         return np.where(percent, values / 100, values) * scale
 
@@ -106,7 +105,7 @@ def _matrix_rows(
     found = _rows(table, flow, *(ends if rows == "origin" else ends[::-1]))
     gaps = np.isnan(flow) & (found.origin != found.destination).reshape(flow.shape)
     unknown = gaps & ~table.marked(columns, _NOBODY.__contains__)
-    _columns.refuse_cells(table, columns, unknown, "gives no number. Fill it in (0 for nobody).")
+    _shapes.refuse_cells(table, columns, unknown, "gives no number. Fill it in (0 for nobody).")
     if gaps.any():
         warn(f"{table.source}: took {gaps.sum():,} empty cells of the matrix as nobody travelling.")
     one_way = set(down.categories) ^ set(across.categories)

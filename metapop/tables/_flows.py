@@ -9,22 +9,22 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from metapop._support._days import day_text, is_number
-from metapop._support._files import PathLike
-from metapop._support._messages import listing, warn
-from metapop._support._progress import progress
+from metapop._support import PathLike, day_text, is_number, listing, progress, warn
 from metapop.errors import DataError
-from metapop.tables import _columns
-from metapop.tables._bytes import check_cells
-from metapop.tables._dates import date_in_name, is_date
-from metapop.tables._flow_layout import ENDS, FlowColumns, FlowLayout, find_layout, lacks_header
+from metapop.tables import _shapes
+from metapop.tables._cells import Table, date_in_name, is_date
 from metapop.tables._flow_rows import FlowRows, join_rows
 from metapop.tables._flow_values import table_rows
-from metapop.tables._options import DEFAULTS, Options
-from metapop.tables._paths import expand_paths
-from metapop.tables._periods import check_periods
-from metapop.tables._read import read_tables
-from metapop.tables._table import Table
+from metapop.tables._formats import DEFAULTS, Options, check_cells, expand_paths
+from metapop.tables._shapes import (
+    ENDS,
+    FlowColumns,
+    FlowLayout,
+    check_periods,
+    find_layout,
+    lacks_header,
+    read_tables,
+)
 
 _UNNAMED = FlowColumns()
 
@@ -120,7 +120,7 @@ def _flow_tables(
     file: Path, named: FlowColumns, options: Options
 ) -> list[tuple[Table, FlowLayout]]:
     tables = [_with_header(table) for table in read_tables(file, options)]
-    fitting = _columns.fitting_sheets(tables, functools.partial(find_layout, named=named))
+    fitting = _shapes.fitting_sheets(tables, functools.partial(find_layout, named=named))
     if len(fitting) < len(tables):
         used = [table for table, _ in fitting]
         others = listing(repr(table.sheet.name) for table in tables if table not in used)
@@ -128,7 +128,7 @@ def _flow_tables(
     daily = all(
         date_in_name(table.sheet.name or "", dayfirst=options.dayfirst) for table, _ in fitting
     )
-    return fitting if daily else [_columns.only_sheet(fitting, "the flows")]
+    return fitting if daily else [_shapes.only_sheet(fitting, "the flows")]
 
 
 def _with_header(table: Table) -> Table:

@@ -3,23 +3,36 @@
 import dataclasses
 import functools
 import re
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from metapop._support._files import PathLike, as_path
-from metapop._support._messages import counted, listing, warn
+from metapop._support import PathLike, as_path, counted, listing, warn
 from metapop.errors import DataError
-from metapop.tables import _columns
-from metapop.tables._boundaries import attribute_table, holds_boundaries, read_layers
-from metapop.tables._columns import WrongLayout, ask_for, given_column, other_columns
-from metapop.tables._headers import best_columns, fold, rank
-from metapop.tables._numbers import is_numeric
-from metapop.tables._options import DEFAULTS, Options
-from metapop.tables._read import read_tables
+from metapop.tables import _shapes
+from metapop.tables._cells import Table, is_numeric
+from metapop.tables._formats import (
+    DEFAULTS,
+    Options,
+    Sheet,
+    cell_text,
+    encode_blocks,
+    holds_boundaries,
+    padded,
+    read_layers,
+)
 from metapop.tables._repeats import first_of_each
-from metapop.tables._table import Table
-from metapop.tables._units import header_unit, is_no_count, stated_days
+from metapop.tables._shapes import WrongLayout, ask_for, given_column, other_columns, read_tables
+from metapop.tables._vocabulary import (
+    best_columns,
+    fold,
+    header_unit,
+    is_no_count,
+    rank,
+    stated_days,
+)
 
 _STANDARD = {"nameen": "name_en", "alias": "aliases", "aliases": "aliases"}
 
@@ -68,18 +81,18 @@ def load_regions(
     """Return the regions, and a line on what the file was taken to be."""
     path = as_path(path)
     layers = read_layers(path, options) if holds_boundaries(path) else {}
-    tables = [attribute_table(path, name, layer, options) for name, layer in layers.items()]
+    tables = [_attribute_table(path, name, layer, options) for name, layer in layers.items()]
     layout = functools.partial(_find_columns, key=key, population=population)
-    fitting = _columns.fitting_sheets(tables or read_tables(path, options), layout)
+    fitting = _shapes.fitting_sheets(tables or read_tables(path, options), layout)
     named = [
         (t, found) for t, found in fitting if rank(t.header[found[1]], "population") is not None
     ]
-    table, (keys, people) = _columns.only_sheet(named or fitting, "the regions")
+    table, (keys, people) = _shapes.only_sheet(named or fitting, "the regions")
     if population is None:
-        _columns.warn_if_guessed(table, people, "population", "population")
+        _shapes.warn_if_guessed(table, people, "population", "population")
     words = [i for i in other_columns(table, [people]) if i == keys or _names_regions(table, i)]
     table = table.without_totals(words)
-    unit = _columns.stated_unit(table, [people])
+    unit = _shapes.stated_unit(table, [people])
     table, values = _populations(table, keys, people, unit)
     index = pd.Index(np.asarray(table.codes(keys)), name="region")
     frame = pd.DataFrame(_named_columns(table, keys, people, values), index=index)
@@ -90,20 +103,20 @@ def load_regions(
         frame = shapes.to_frame("geometry").join(frame)[[*frame.columns, "geometry"]]
     return frame, (
         f"{table.source}: {table.sheet.form}, {counted(len(frame), 'region')}, keys in "
-        f"{table.header[keys]!r}, people in {table.header[people]!r}{_columns.remarks(table, unit)}"
+        f"{table.header[keys]!r}, people in {table.header[people]!r}{_shapes.remarks(table, unit)}"
     )
 
 
 def _find_columns(table: Table, key: str | None, population: str | None) -> tuple[int, int]:
     keys, people = given_column(table, key), given_column(table, population)
     if keys is None:
-        keys = _columns.region_column(table, [people, *best_columns(table.header, "population")])
+        keys = _shapes.region_column(table, [people, *best_columns(table.header, "population")])
     if keys is None and len(table.header) > 1 and not table.header[0]:
         keys = 0
     if keys is None:
         raise WrongLayout(ask_for(table.source, table.header, "the regions", "key"))
     if people is None:
-        people = _columns.value_column(
+        people = _shapes.value_column(
             table, "population", [keys], what="the populations", argument="population"
         )
     header = table.header[people]
@@ -120,9 +133,9 @@ def _names_regions(table: Table, column: int) -> bool:
 
 
 def _populations(table: Table, keys: int, people: int, unit: float) -> tuple[Table, np.ndarray]:
-    values = _columns.read_head_counts(table, [people], unit, required=True)
+    values = _shapes.read_head_counts(table, [people], unit, required=True)
     bad = (values < 0) | np.isinf(values)
-    _columns.refuse_cells(table, [people], bad, "is not a number of people. Correct it.")
+    _shapes.refuse_cells(table, [people], bad, "is not a number of people. Correct it.")
     codes = table.codes(keys)
     kept = first_of_each(
         codes.codes, values, table.where, lambda row: f"the population of {codes[row]!r}"
@@ -163,8 +176,8 @@ def _warn_of_sums(table: Table, codes: pd.Categorical, values: np.ndarray) -> No
 
 def _named_columns(table: Table, keys: int, people: int, values: np.ndarray) -> dict[str, object]:
     free = other_columns(table, [keys, people])
-    words = [column for column in free if _columns.holds_words(table, column)]
-    name = _columns.name_column(
+    words = [column for column in free if _shapes.holds_words(table, column)]
+    name = _shapes.name_column(
         table.header, words, lambda column: len(set(table.cells[:, column])) / len(table), keys
     )
     columns: dict[str, object] = {} if name is None else {"name": _texts(table, name)}
@@ -196,12 +209,12 @@ def _degrees(table: Table, column: int) -> np.ndarray:
 
 def _people_per_day(table: Table, column: int) -> np.ndarray:
     header = table.header[column]
-    if is_no_count(header) or stated_days(header) or _columns.percentages(table, [column]).any():
+    if is_no_count(header) or stated_days(header) or _shapes.percentages(table, [column]).any():
         raise DataError(
             f"{table.source}: column {header!r} does not seem to hold people per day. "
             "Convert it, or give it another name."
         )
-    return _columns.read_people(table, [column], header_unit(header) or 1, required=False)[:, 0]
+    return _shapes.read_people(table, [column], header_unit(header) or 1, required=False)[:, 0]
 
 
 def _texts(table: Table, column: int) -> np.ndarray:
@@ -218,3 +231,12 @@ def _other_values(table: Table, column: int) -> np.ndarray:
         return table.numbers(column)
     except DataError:
         return _texts(table, column)
+
+
+def _attribute_table(path: Path, name: str | None, layer: Any, options: Options) -> Table:
+    """Return a layer's attributes as a table whose row 2 is the first feature."""
+    fields = pd.DataFrame(layer.drop(columns=layer.geometry.name)).astype(object)
+    rows = [list(fields.columns), *fields.where(fields.notna(), None).to_numpy().tolist()]
+    cells, texts = encode_blocks(path, [padded(path, [list(map(cell_text, r)) for r in rows])])
+    sheet = Sheet(path, cells, texts, name, form="boundaries")
+    return Table(sheet, options, tuple(sheet.row(0)), 1, cells[1:], np.arange(len(layer)) + 2)

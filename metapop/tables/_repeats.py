@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
-from metapop._support._messages import warn
+from metapop._support import warn
 from metapop.errors import DataError, MetapopError
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from metapop._support._files import PathLike, as_path, staged_file
+from metapop._support import PathLike, as_path, staged_file
 
 # What a spreadsheet would run, and text that only looks as if it had been protected.
 _NEEDS_APOSTROPHE = re.compile(r"(?![-+]\d+(\.\d+)?\Z)('*\s*[-=+@]|'+\d+\Z)")

@@ -110,7 +110,7 @@ def test_outbreaks_grow_just_above_one_and_fade_just_below(coupling, target):
 
 @pytest.mark.parametrize("coupling", COUPLINGS)
 def test_the_linear_equations_give_the_engines_own_change_in_mid_epidemic(coupling):
-    from metapop.analysis._reproduction import _read
+    from metapop.analysis._reproduction._numbers import _read
 
     G = mp.simulate(three_towns(coupling), UNEVEN, initial={"B": {"I": 2e4}}, days=15).to_graph()
     step = mp.simulate(G, UNEVEN, days=1, method="daily")
@@ -277,7 +277,9 @@ def large_graph(shape, regions=130):
 @pytest.mark.parametrize("shape", ["ring", "one-way ring", "chain", "random", "islands"])
 @pytest.mark.parametrize("gmres_steps", [250, 1])
 def test_large_graphs_equal_plain_dense_algebra(shape, gmres_steps, monkeypatch):
-    monkeypatch.setattr("metapop.analysis._perron._MOST_GMRES_STEPS", gmres_steps)
+    monkeypatch.setattr(
+        "metapop.analysis._reproduction._spectral_radius._MOST_GMRES_STEPS", gmres_steps
+    )
     G, beta = large_graph(shape)
     moves = nx.to_numpy_array(G, weight="flow").T / 1000
     travel, one = np.diag(moves.sum(axis=0)) - moves, np.eye(len(G))

@@ -7,7 +7,7 @@ from pytest import approx
 from scipy import stats
 
 import metapop as mp
-from metapop.analysis._indices import partial_rank_correlations
+from metapop.analysis._sensitivity._indices import partial_rank_correlations
 from tests.analysis.fitting.outbreaks import two_towns
 
 UNIT = dict.fromkeys("xyz", (0, 1))

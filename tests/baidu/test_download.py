@@ -5,7 +5,7 @@ import threading
 import pytest
 
 from metapop import DataError, MetapopWarning, baidu
-from metapop.baidu import _service
+from metapop.baidu._download import _service
 from metapop.china import _fetch
 from tests.baidu.files import WUHAN, XIAOGAN, index_of, reply, shares_of
 from tests.china.server import serving

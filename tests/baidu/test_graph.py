@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from metapop import DataError, GraphError, MetapopWarning, baidu
-from metapop.baidu._records import day_numbers
+from metapop.baidu._figures._records import day_numbers
 from tests.baidu.files import (
     BEIJING,
     CHANGSHA,

@@ -29,7 +29,7 @@ def main():
     if "METAPOP_TEST_DATA" not in os.environ:
         sys.exit("Set METAPOP_TEST_DATA to the folder of reference data.")
     matplotlib.use("Agg")
-    from metapop.plot._save import save_figure
+    from metapop.plot._style._save import save_figure
 
     G = city_graph(Path(os.environ["METAPOP_TEST_DATA"]))
     for _, _, edge in G.edges(data=True):  # constant flows, so that the run can outlast the data

@@ -38,7 +38,7 @@ def test_a_province_with_all_its_cities_apart_is_gone():
 
 def test_a_graph_of_regions_answers_to_any_name():
     G = mp.region_graph(china.regions(apart="Wuhan", population={"Wuhan": 1e7}))
-    index = mp.graph._lookup.RegionIndex.of(G)
+    index = mp.graph.RegionIndex.of(G)
     names = ["Wuhan", "武汉", "武汉市", "420100", 420100]
     assert {index.keys[index.position(name)] for name in names} == {"420100"}
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import metapop as mp
-from metapop.cli import _outcomes
+from metapop.scenario import _outcomes
 from tests.cli.commands import refused, succeeds
 from tests.cli.scenarios import arrival_days, days_in, rows_of, write_scenario
 

@@ -9,7 +9,7 @@ import pytest
 import metapop as mp
 from metapop.cli import _demo_outbreak
 from metapop.cli._demo import _keep_the_users_work
-from metapop.cli._scenario import Scenario
+from metapop.scenario._scenario import Scenario
 from tests.cli.commands import refused, succeeds
 from tests.cli.scenarios import contents, rows_of
 

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import metapop as mp
-from metapop.cli._observed import observed_cases
+from metapop.scenario._observed import observed_cases
 from tests.cli.commands import metapop, refused, succeeds
 from tests.cli.scenarios import arrival_days, rows_of, write_scenario
 
@@ -85,7 +85,7 @@ def test_regions_and_dates_are_picked_from_a_larger_table():
 def test_the_picture_leaves_out_cases_after_the_run(no_pictures, monkeypatch):
     drawn = {}
     monkeypatch.setattr("metapop.plot.curves", lambda *_, **options: drawn.update(options))
-    monkeypatch.setattr("metapop.plot._save.save_figure", lambda _, path: path.touch())
+    monkeypatch.setattr("metapop.plot.save_figure", lambda _, path: path.touch())
     assert "outside the run" in succeeds("fit", write_scenario("days = 9\n" + FIT % "")).err
     assert drawn["observed"].index[-1] == pd.Timestamp("2024-03-10")
 

@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 
 import metapop as mp
 from metapop.cli._ingest_flows import ingest_flows
-from metapop.cli._scenario import Scenario
-from metapop.cli._scenario_keys import KEYS
+from metapop.scenario._scenario import Scenario
+from metapop.scenario._schema import KEYS
 from tests.cli.commands import refused
 from tests.cli.scenarios import BASE, arrival_days, write_scenario
 

@@ -10,7 +10,7 @@ import pytest
 
 import metapop as mp
 from metapop import MetapopWarning, ModelError, Result, SimulationError, models
-from metapop.engine._ensemble import arrival_table
+from metapop.engine._ensembles._ensemble import arrival_table
 
 SIR = models.SIR(beta=0.5, gamma=0.2)
 G = mp.region_graph({"A": 2000, "B": 2000}, [("A", "B", 20), ("B", "A", 20)])

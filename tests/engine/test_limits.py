@@ -47,7 +47,7 @@ def test_sizes_past_the_limits_are_refused_under_a_cap_on_memory_and_time():
 
 
 def test_a_model_that_chatters_is_stopped_at_the_limit_of_steps(monkeypatch):
-    monkeypatch.setattr("metapop.engine._scipy_solvers.MAX_IMPLICIT_STEPS_A_DAY", 100)
+    monkeypatch.setattr("metapop.engine._methods._scipy_solvers.MAX_IMPLICIT_STEPS_A_DAY", 100)
     model = mp.Model(["A -> B: where(A > 50, 200, 0)", "B -> A: where(A > 50, 0, 200)"])
     with pytest.raises(SimulationError, match=r"cannot cross day 1 .*limit of 100 steps.*where\("):
         mp.simulate(mp.region_graph({"A": 100}), model, days=300)

@@ -17,7 +17,7 @@ from hypothesis import strategies as st
 from pandas.testing import assert_frame_equal
 
 import metapop as mp
-from metapop.engine._netcdf_file import seal
+from metapop.engine._results._netcdf_file import seal
 from tests.real_graphs import city_graph
 
 SAMPLE = Path(__file__).parents[1] / "samples" / "result-v1.nc"

@@ -2,7 +2,7 @@ import networkx as nx
 import pytest
 
 from metapop import GraphError
-from metapop.graph._lookup import RegionIndex
+from metapop.graph._network._region_index import RegionIndex
 
 
 @pytest.fixture

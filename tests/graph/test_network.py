@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from metapop import GraphError
-from metapop.graph._network import Network
+from metapop.graph._network._network import Network
 
 DATES = pd.date_range("2020-01-01", periods=3)
 KEYS = st.integers() | st.text(max_size=2) | st.tuples(st.integers()) | st.frozensets(st.booleans())

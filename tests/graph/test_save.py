@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 from shapely import Point, box
 
 from metapop import DataError, GraphError, MetapopWarning, read_graph, region_graph, write_graph
-from metapop.graph import _save
+from metapop.graph._storage import _write_folder as _save
 
 pytestmark = pytest.mark.usefixtures("both_parsers")
 
@@ -212,7 +212,7 @@ def test_day_numbers_in_a_parameter_stay_day_numbers(tmp_path):
 
 def test_a_graph_too_large_to_read_back_is_not_written(tmp_path, monkeypatch):
     write_graph(region_graph({"A": 1, "B": 2}), tmp_path)
-    monkeypatch.setattr("metapop.graph._save.MAX_BYTES", 1000)
+    monkeypatch.setattr("metapop.graph._storage._write_folder.MAX_BYTES", 1000)
     with pytest.raises(GraphError, match="too large to save.*flows.csv"):
         write_graph(region_graph({"A": 3, "B": 4}, [("A", "B", [1] * 200)]), tmp_path)
     assert read_graph(tmp_path).nodes["A"]["population"] == 1

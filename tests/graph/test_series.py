@@ -5,8 +5,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from metapop import GraphError
-from metapop.graph import _series
-from metapop.graph._series import DailyValues
+from metapop.graph._network import _daily_values as _series
+from metapop.graph._network._daily_values import DailyValues
 
 DATES = pd.date_range("2020-01-01", periods=3)
 

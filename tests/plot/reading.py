@@ -4,8 +4,8 @@ import numpy as np
 from matplotlib.colors import to_hex
 from matplotlib.text import Text
 
-from metapop.plot._atlas import Atlas
-from metapop.plot._outcome import regions_of
+from metapop.plot._atlas._atlas import Atlas
+from metapop.plot._common._outcome import regions_of
 
 
 def atlas_of(regions, inset=True):

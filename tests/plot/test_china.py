@@ -7,8 +7,8 @@ from scipy.stats import spearmanr
 
 import metapop as mp
 from metapop import plot
-from metapop.plot._save import save_figure
-from metapop.plot._sheets import _CHINA
+from metapop.plot._atlas._sheets import _CHINA
+from metapop.plot._style._save import save_figure
 from tests.plot.reading import atlas_of, keys, texts
 from tests.real_graphs import city_graph
 

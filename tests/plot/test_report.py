@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import metapop as mp
 from metapop import plot
-from metapop.plot._delays import Delays, delay_text
+from metapop.plot._common._delays import Delays, delay_text
 from tests.plot import cases
 
 

@@ -11,8 +11,8 @@ from PIL import Image, ImageSequence
 
 import metapop as mp
 from metapop import plot
-from metapop.plot._scales import amount_scale
-from metapop.plot._words import Words
+from metapop.plot._common._scales import amount_scale
+from metapop.plot._common._words import Words
 from tests.plot import cases
 from tests.plot.reading import atlas_of, colours_at, fills, keys, pixels, readings, ticks
 

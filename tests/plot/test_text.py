@@ -9,8 +9,8 @@ import pytest
 
 import metapop as mp
 from metapop import plot
-from metapop.plot import _fonts
-from metapop.plot._words import _CHINESE, number, percent
+from metapop.plot._common._words import _CHINESE, number, percent
+from metapop.plot._style import _fonts
 from tests.plot import cases
 from tests.plot.reading import texts
 

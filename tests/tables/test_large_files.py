@@ -7,8 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from metapop import DataError, MetapopWarning, read_cases, read_flows
-from metapop.tables import _delimited
-from metapop.tables._read import read_sheets
+from metapop.tables._formats import _delimited
+from metapop.tables._formats._any_file import read_sheets
 from tests.tables.files import save, triples
 
 CELLS = st.sampled_from(

@@ -1,4 +1,4 @@
-from metapop.tables._paths import expand_paths
+from metapop.tables._formats._paths import expand_paths
 from tests.tables.files import save
 
 

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from metapop import DataError
-from metapop.tables._read import read_sheets
+from metapop.tables._formats._any_file import read_sheets
 from metapop.tables._write import write_csv
 
 pytestmark = pytest.mark.usefixtures("both_parsers")

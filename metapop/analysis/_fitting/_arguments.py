@@ -1,8 +1,7 @@
 """Checks of the arguments that `fit`, `Fit.sample` and `sensitivity` share."""
 
-from metapop._support._days import is_number
-from metapop._support._messages import did_you_mean, listing
-from metapop.engine._simulator import Simulator
+from metapop._support import did_you_mean, is_number, listing
+from metapop.engine import Simulator
 from metapop.errors import SimulationError
 
 

@@ -6,12 +6,8 @@ from dataclasses import replace
 
 import pandas as pd
 
-from metapop._support._messages import warn
-from metapop.engine._intervention import Intervention
-from metapop.engine._overrides import Overrides
-from metapop.engine._plan import make_plan
-from metapop.engine._schedule import Schedule
-from metapop.engine._simulator import Simulator
+from metapop._support import warn
+from metapop.engine import Intervention, Overrides, Schedule, Simulator, make_plan
 
 
 def at_estimates(

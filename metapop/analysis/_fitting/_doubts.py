@@ -7,12 +7,12 @@ import numpy as np
 from scipy import stats
 from scipy.sparse.csgraph import connected_components
 
-from metapop._support._messages import listing
+from metapop._support import listing
+from metapop.analysis._fitting._free import Unknowns
 from metapop.analysis._fitting._intervals import Spread
 from metapop.analysis._fitting._losses import Loss
 from metapop.analysis._fitting._search import Optimum
 from metapop.analysis._fitting._trials import Map, Trials, moved
-from metapop.analysis._free import Unknowns
 
 _MOST_NAMES = 100
 _RARELY = 0.001  # how often chance alone may set off a check of the residuals

@@ -7,7 +7,7 @@ from scipy import sparse
 from scipy.sparse import csgraph
 
 from metapop.analysis._fitting._observations import Observations
-from metapop.engine._overrides import Target
+from metapop.engine import Target
 
 
 def influence(targets: list[Target], observations: Observations) -> np.ndarray:

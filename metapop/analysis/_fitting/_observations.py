@@ -7,10 +7,8 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from metapop._support._days import as_dates, day_text
-from metapop._support._messages import listing
-from metapop.engine._parameters import distinct_positions
-from metapop.engine._setup import Setup
+from metapop._support import as_dates, day_text, listing
+from metapop.engine import Setup, distinct_positions
 from metapop.errors import DataError, GraphError
 
 TOTAL = -1  # in place of a region: all of them together

@@ -6,8 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from metapop._support._messages import listing, warn
-from metapop._support._progress import progress
+from metapop._support import listing, progress, warn
 from metapop.analysis._fitting._losses import LOG_DISPERSIONS, Loss
 from metapop.analysis._fitting._search import Optimum
 from metapop.analysis._fitting._trials import Trials

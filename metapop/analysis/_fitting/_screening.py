@@ -7,11 +7,9 @@ import numpy as np
 from scipy import special
 
 from metapop.analysis._fitting._observations import Observations, read_observations
-from metapop.engine._quantities import checked_quantity
-from metapop.engine._setup import Setup
+from metapop.engine import Setup, checked_quantity
 from metapop.errors import DataError
-from metapop.model import Model
-from metapop.model._expression import Apply, Expression, Name, names_in
+from metapop.model import Apply, Expression, Model, Name, names_in
 
 _FEWEST_JUDGED, _FALLS_EXPECTED = 20, 4
 

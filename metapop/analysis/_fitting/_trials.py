@@ -10,11 +10,10 @@ from typing import Any, Self
 
 import numpy as np
 
+from metapop.analysis._fitting._free import Unknowns
 from metapop.analysis._fitting._influence import batches, influence
 from metapop.analysis._fitting._observations import Observations
-from metapop.analysis._free import Unknowns
-from metapop.engine._quantities import Quantities
-from metapop.engine._simulator import Simulator
+from metapop.engine import Quantities, Simulator
 from metapop.errors import SimulationError
 
 # The adaptive solver's answer jumps by about rtol where its steps change. Slopes are taken over

@@ -7,7 +7,7 @@ import numpy as np
 from metapop.engine._kernels._derivative import derivative
 from metapop.engine._kernels._interpreter import load_day
 from metapop.engine._kernels._jit import entry, inlined
-from metapop.engine._kernels._types import (
+from metapop.engine._packing import (
     COMMUTING,
     COUNTS,
     EMPTIED,

@@ -6,7 +6,7 @@ from metapop.engine._kernels._arrays import add, copy, fill
 from metapop.engine._kernels._interpreter import evaluate_rates, load_day
 from metapop.engine._kernels._jit import entry, inlined, kernel, summing
 from metapop.engine._kernels._product import gather, gather_blocks, scatter
-from metapop.engine._kernels._types import (
+from metapop.engine._packing import (
     BLOCK,
     COMMUTING,
     COUNTS,

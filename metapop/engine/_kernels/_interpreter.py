@@ -6,7 +6,7 @@ import numpy as np
 
 from metapop.engine._kernels._arrays import copy, fill
 from metapop.engine._kernels._jit import kernel
-from metapop.engine._kernels._types import BAD_RATE, FINE, OPCODES, Parameters, Program
+from metapop.engine._packing import BAD_RATE, FINE, OPCODES, Parameters, Program
 
 (
     _TIMES, _PLUS, _DIVIDE, _MINUS, _POWER, _MIN, _MAX, _LESS, _AT_MOST, _EQUAL, _UNEQUAL,

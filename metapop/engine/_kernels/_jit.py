@@ -13,8 +13,7 @@ import numba
 from numba.core.caching import FunctionCache, NullCache
 from numba.extending import register_jitable
 
-from metapop._support._progress import notice
-from metapop._support._settings import cache_folder
+from metapop._support import cache_folder, notice
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 

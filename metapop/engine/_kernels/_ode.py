@@ -13,15 +13,7 @@ from metapop.engine._kernels._arrays import copy, start_day
 from metapop.engine._kernels._derivative import derivative
 from metapop.engine._kernels._interpreter import load_day
 from metapop.engine._kernels._jit import entry, inlined, kernel
-from metapop.engine._kernels._types import (
-    FINE,
-    OVERDRAWN,
-    STIFF,
-    Parameters,
-    Program,
-    Scratch,
-    Travel,
-)
+from metapop.engine._packing import FINE, OVERDRAWN, STIFF, Parameters, Program, Scratch, Travel
 
 STAGES = 6
 _WHEN = np.array([0, 1 / 5, 3 / 10, 3 / 5, 1, 7 / 8])

@@ -6,7 +6,7 @@ import numpy as np
 
 from metapop.engine._kernels._jit import inlined, kernel
 from metapop.engine._kernels._simd import load, multiply_add, store_column, totals, zeros_like
-from metapop.engine._kernels._types import BLOCK, PAIR, SLICE
+from metapop.engine._packing import BLOCK, PAIR, SLICE
 
 # Unsigned, so that indexing needs no check for negative positions.
 _ONE, _TWO, _THREE, _FOUR = (np.uint64(k) for k in range(1, SLICE + 1))

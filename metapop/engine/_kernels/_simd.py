@@ -13,7 +13,7 @@ from numba import extending, types
 from numba.core import cgutils
 from numba.extending import models, overload, register_model
 
-from metapop.engine._kernels._types import BLOCK, LANES
+from metapop.engine._packing import BLOCK, LANES
 
 _BYTES = 8 * LANES
 _INT32 = ir.IntType(32)

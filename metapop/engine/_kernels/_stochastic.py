@@ -10,7 +10,7 @@ from metapop.engine._kernels._interpreter import load_day
 from metapop.engine._kernels._jit import entry, inlined, kernel
 from metapop.engine._kernels._random import binomial, poisson, uniform
 from metapop.engine._kernels._travellers import Chance, depart_at_rates, depart_in_counts
-from metapop.engine._kernels._types import (
+from metapop.engine._packing import (
     COMMUTING,
     COUNTS,
     EMPTIED,

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 import metapop as mp
 from metapop import Free
-from metapop.analysis._free import Unknowns
+from metapop.analysis._fitting._free import Unknowns
 from tests.analysis.fitting.outbreaks import BETA, cases, fit, two_towns
 
 

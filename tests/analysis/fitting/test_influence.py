@@ -4,9 +4,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import metapop as mp
+from metapop.analysis._fitting._free import Unknowns
 from metapop.analysis._fitting._observations import read_observations
 from metapop.analysis._fitting._trials import Trials
-from metapop.analysis._free import Unknowns
 from tests.analysis.fitting.outbreaks import fit
 
 REGIONS = dict.fromkeys("ABCD", 10_000)

@@ -1,0 +1,3 @@
+"""Reproduction numbers and growth rates."""
+
+from ._numbers import growth_rate, reproduction_number

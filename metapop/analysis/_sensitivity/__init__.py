@@ -1,0 +1,3 @@
+"""Which inputs an outcome depends on."""
+
+from ._sensitivity import sensitivity

@@ -1,0 +1,3 @@
+"""Save the replies of Baidu's service."""
+
+from ._download import download

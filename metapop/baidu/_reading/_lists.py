@@ -1,0 +1,255 @@
+"""From a grid of values to records: whose figures they are, and of what kind."""
+
+import dataclasses
+import re
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from metapop._support import warn
+from metapop.baidu._figures import (
+    COUNTRY,
+    IN,
+    INDEX,
+    OUT,
+    PRODUCT,
+    SHARE,
+    NoFigures,
+    Part,
+    direction_in,
+    list_keys,
+    records,
+    says_index,
+    says_share,
+)
+from metapop.baidu._reading import _units
+from metapop.baidu._reading._clues import Clues
+from metapop.baidu._reading._context import Context, fact_text
+from metapop.baidu._reading._grid import Axis, Grid, grids
+from metapop.baidu._reading._levels import with_levels
+from metapop.errors import DataError
+from metapop.tables import Table, fold, rank
+
+_OTHER = re.compile(r"other|partner|counterpart|对方")
+# 迁入地 and 迁出地 head lists of either direction, so they show nothing by themselves.
+_HEADS_LIST = {OUT: "目的|去向|^(dest|to$|target)", IN: "来源|出发|^(orig|from|source)"}
+
+
+def table_parts(table: Table, context: Context) -> list[Part]:
+    """Return the index and the lists that a table holds."""
+    context = dataclasses.replace(context, source=table.source)
+    context = context.under(table.sheet.name or "").under_titles(table.titles)
+    found, unused = grids(table, context)
+    found = [grid for grid in found if len(grid.value)]
+    if not found:
+        raise NoFigures(f"{table.source} has headers, but no numbers under them.")
+    if len(found[0].axes) > 2:
+        headers = [axis.header for axis in found[0].axes]
+        raise DataError(
+            f"{table.source} has places in the columns {headers!r:.200}. Keep two: the area, "
+            "and where people go to or come from."
+        )
+    note = f"; columns not used: {', '.join(unused)}" if unused else ""
+    indexes = [_is_index(grid, context, table.sheet.path) for grid in found]
+    parts, areas = [], None
+    for grid in (grid for grid, index in zip(found, indexes, strict=True) if not index):
+        areas, rows, unit = _list_records(grid, context)
+        parts.append(Part(table.source, rows, f"{grid.shape}, {unit}{note}"))
+    for grid in (grid for grid, index in zip(found, indexes, strict=True) if index):
+        rows = _index_records(grid, context, areas)
+        parts.append(Part(table.source, rows, grid.shape + note))
+    return parts
+
+
+def _is_index(grid: Grid, context: Context, path: Path) -> bool:
+    shares = says_share(grid.header) or grid.percent_sign.any()
+    if not grid.axes:
+        if shares:
+            raise DataError(
+                f"{context.source} has shares, but names no Chinese place that they are of."
+            )
+        return True
+    if len(grid.axes) == 2:
+        # Beside a list, an index is the same for all of the list's places.
+        return says_index(grid.header) and _is_constant_by_area(grid)
+    if shares or _direction_of_list(grid.axes[0].header) is not None:
+        return False
+    if says_index(grid.header) or _units.bear_marks_of_index(grid.value):
+        return True
+    trial = records(kind=SHARE, area=0, other=grid.axes[0].places, **_known_facts(grid))
+    totals = _units.list_totals(with_levels(trial))
+    area = context.clues.area
+    directed = direction_in(grid.header) is not None
+    if area is None and (directed or says_index(path.name) or context.unit == "index"):
+        return True
+    if _units.are_whole_lists(totals) or (area is not None and area not in grid.axes[0].places):
+        return False
+    if context.unit is not None or says_index(path.name):
+        return context.unit in (None, "index")
+    raise DataError(
+        f"{context.source}: values such as {grid.value.max():.10g} could be each place's index, or "
+        "its share in another area's list. Give unit='index', or unit='percent' or 'fraction' "
+        "with the area (--unit, --area)."
+    )
+
+
+def _is_constant_by_area(grid: Grid) -> bool:
+    facts = _known_facts(grid)
+    for axis in grid.axes:
+        rows = records(kind=INDEX, area=axis.places, **facts)
+        if rows.groupby(list_keys(rows))["value"].nunique().max() == 1:
+            return True
+    return False
+
+
+def _known_facts(grid: Grid) -> dict[str, np.ndarray | int]:
+    return {
+        "day": 0 if grid.day is None else grid.day,
+        "direction": 0 if grid.direction is None else grid.direction,
+        "value": grid.value,
+    }
+
+
+def _index_records(grid: Grid, context: Context, areas: np.ndarray | int | None) -> pd.DataFrame:
+    if grid.direction is None and direction_in(grid.header) is None:
+        context.refuse_within_city()
+    beside_list = areas is not None and np.shape(areas) in ((), grid.value.shape)
+    if not beside_list and len(grid.axes) == 2:
+        raise DataError(
+            f"{context.source}: the column {grid.header!r} needs one area for each value, but the "
+            "table has two columns of places. Put the index in a file of its own."
+        )
+    if not beside_list:
+        areas = grid.axes[0].places if grid.axes else context.need("area")
+    rows = records(
+        kind=INDEX,
+        day=context.need("day") if grid.day is None else grid.day,
+        direction=_direction(grid, context),
+        area=areas,
+        value=grid.value,
+        row=grid.row,
+    )
+    return rows[~rows.drop(columns="row").duplicated()] if beside_list else rows
+
+
+def _list_records(grid: Grid, context: Context) -> tuple[np.ndarray | int, pd.DataFrame, str]:
+    day = context.need("day") if grid.day is None else grid.day
+    area: np.ndarray | int
+    if len(grid.axes) == 1:
+        direction = _direction(grid, context, _direction_of_list(grid.axes[0].header))
+        area, other = context.need("area"), grid.axes[0].places
+    elif ends := _origin_and_destination(grid.axes):
+        totalled = _totalled_axis(grid, ends)
+        direction = _direction(grid, context, None if totalled is None else (OUT, IN)[totalled])
+        area, other = np.where(direction == OUT, *ends), np.where(direction == OUT, *ends[::-1])
+    else:
+        direction = _direction(grid, context, _direction_beside_area(grid, context))
+        area, other = _area_and_other(grid, context, direction)
+    rows = records(
+        kind=SHARE,
+        day=day,
+        direction=direction,
+        area=area,
+        other=other,
+        value=grid.value,
+        row=grid.row,
+    )
+    if (rows["other"] == COUNTRY).any():
+        warn(f"{context.source}: left out the whole country as a place in a list.")
+        rows = rows[rows["other"] != COUNTRY]
+    if rows.empty:
+        raise NoFigures(f"{context.source} lists no province or city.")
+    rows = with_levels(rows)
+    unit = _units.list_unit(rows, _stated_unit(grid, context), context.source)
+    if unit == "fraction":
+        rows["value"] = np.round(rows["value"] * 100, 12)
+    if unit == "product":
+        return area, rows.assign(kind=np.int8(PRODUCT)), "index × fraction"
+    return area, rows, unit
+
+
+def _stated_unit(grid: Grid, context: Context) -> str | None:
+    if grid.percent_sign.any():
+        bare = ~grid.percent_sign & (grid.value > 0)
+        if bare.any() and grid.value[bare].max() <= 1 and context.unit != "percent":
+            raise DataError(
+                f"{context.source}, row {grid.row[bare][0]}: {grid.value[bare][0]:.10g} has no "
+                "percent sign, as other shares do, so it may be a fraction. Write them all one way."
+            )
+        return "percent"
+    return context.unit
+
+
+def _direction(grid: Grid, context: Context, implied: int | None = None) -> np.ndarray | int:
+    """A header of places is the weakest clue: crawlers use one for both directions."""
+    if grid.direction is not None:
+        return grid.direction
+    headed = direction_in(grid.header)
+    if headed is not None:
+        return headed
+    if implied is not None and context.clues.direction not in (None, implied):
+        warn(
+            f"{context.source} is read as {fact_text('direction', 1 - implied)}, as its name or "
+            f"the argument says, although its headers suggest {fact_text('direction', implied)}."
+        )
+    clues = context.clues.otherwise(Clues(direction=implied))
+    return dataclasses.replace(context, clues=clues).need("direction")
+
+
+def _direction_of_list(header: str) -> int | None:
+    return next((way for way, words in _HEADS_LIST.items() if re.search(words, fold(header))), None)
+
+
+def _direction_beside_area(grid: Grid, context: Context) -> int | None:
+    """Return what the list's header implies, if the name tells which column is the area."""
+    others = [axis for axis in grid.axes if np.any(axis.places != context.clues.area)]
+    return _direction_of_list(others[0].header) if len(others) == 1 else None
+
+
+def _origin_and_destination(axes: list[Axis]) -> list[np.ndarray]:
+    """Return the places in that order if two columns' headers tell, or else nothing."""
+    for origin, destination in (axes, axes[::-1]):
+        named = rank(origin.header, "origin"), rank(destination.header, "destination")
+        worded = direction_in(origin.header), direction_in(destination.header)
+        if None not in named or worded == (OUT, IN):
+            return [origin.places, destination.places]
+    return []
+
+
+def _totalled_axis(grid: Grid, places: list[np.ndarray]) -> int | None:
+    """Return the one of two sets of places for which the values add up as lists do."""
+    facts, whole = _known_facts(grid), []
+    for area, other in (places, places[::-1]):
+        rows = with_levels(records(kind=SHARE, area=area, other=other, **facts))
+        whole.append(_units.are_whole_lists(_units.list_totals(rows)))
+    return whole.index(True) if sum(whole) == 1 else None
+
+
+def _area_and_other(grid: Grid, context: Context, direction: np.ndarray | int) -> list[np.ndarray]:
+    places = [axis.places for axis in grid.axes]
+    others = [
+        bool(_OTHER.search(fold(axis.header)))
+        or np.all(direction == _direction_of_list(axis.header))
+        for axis in grid.axes
+    ]
+    if sum(others) == 1 and grid.shape != "places across":
+        return places[::-1] if others[0] else places
+    area = _totalled_axis(grid, places)
+    if area is None:
+        named = [bool((column == context.clues.area).all()) for column in places]
+        ways = [(direction == way) & (grid.value > 0) for way in (OUT, IN)]
+        fewer = {_with_fewer_places(places, rows) for rows in ways if rows.any()}
+        area = named.index(True) if any(named) else fewer.pop() if len(fewer) == 1 else None
+    if area is None:
+        raise DataError(
+            f"{context.source} does not show which of its two sets of places people leave. "
+            "Save it with the columns 'origin' and 'destination'."
+        )
+    return places[::-1] if area else places
+
+
+def _with_fewer_places(places: list[np.ndarray], rows: np.ndarray) -> int | None:
+    """There are far fewer lists than places in them, unless every area has one."""
+    first, second = (len(pd.unique(column[rows])) for column in places)
+    return None if max(first, second) < 2 * min(first, second) else int(second < first)

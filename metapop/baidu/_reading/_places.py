@@ -1,0 +1,170 @@
+"""The places that a table names, down a column or along its header."""
+
+import dataclasses
+import itertools
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from metapop._support import listing, warn
+from metapop.baidu._figures import COUNTRY, NOWHERE, adcodes, is_country, place_of, place_text
+from metapop.china import (
+    ambiguous_name,
+    candidates,
+    is_at,
+    off_the_map,
+    province_of,
+    settled,
+    unknown_name,
+)
+from metapop.errors import DataError
+from metapop.tables import Table, rank
+
+# A whole list of cities is at least this long. A choice of areas often mixes the levels.
+_TELLING_COMPANY = 50
+
+
+@dataclass(frozen=True)
+class Labels:
+    """Entry i is `texts[codes[i]]`, which may mean any of `options[codes[i]]`."""
+
+    header: str
+    codes: np.ndarray
+    texts: list[str]
+    options: list[tuple[str, ...]]
+
+    @property
+    def numeric(self) -> bool:
+        return sum(text.isdigit() for text in self.texts) > len(self.texts) / 2
+
+
+def labels(header: str, codes: np.ndarray, texts: Sequence[str]) -> Labels:
+    """Look up each distinct text once."""
+    return Labels(header, codes, list(texts), [candidates(text) for text in texts])
+
+
+def labels_down(table: Table, column: int) -> Labels:
+    """Look up the places in one column."""
+    cells = table.codes(column, required=False)
+    return labels(table.header[column], cells.codes, cells.categories)
+
+
+def is_place(text: str) -> bool:
+    """Tell whether the text names a province or a city, past or present."""
+    return bool(candidates(text) or off_the_map(text))
+
+
+def merged(columns: list[Labels], source: str) -> list[Labels]:
+    """Fold a column of codes, or of provinces, into the column of names that it describes."""
+    for one, two in itertools.permutations(columns, 2):
+        if {_ends(one), _ends(two)} == {"origin", "destination"}:
+            continue
+        pairs, counts = _distinct_pairs(one, two)
+        options = [(one.options[a], two.options[b]) for a, b in pairs]
+        same = np.array([bool(set(a) & set(b)) for a, b in options])
+        known = [(a, b) for a, b in options if a and b]
+        if one.numeric != two.numeric and counts[same].sum() > counts.sum() * 0.6:
+            if one.numeric:
+                continue
+            _warn_of_wrong_codes(one, two, pairs, source)
+            both = _combined(one, two, pairs, _name_or_code)
+        elif known and all(_within(a, b) for a, b in known) and _ends(one) == _ends(two):
+            both = _combined(one, two, pairs, _within)
+        else:
+            continue
+        return merged([both if c is one else c for c in columns if c is not two], source)
+    return columns
+
+
+def resolved(
+    column: Labels, used: np.ndarray, level: str | None, where: Callable[[int], str]
+) -> np.ndarray:
+    """Return each entry's place. A name matters only in the entries that are `used`."""
+    places = np.full(len(column.texts), NOWHERE, dtype=np.int16)
+    matters = np.bincount(column.codes[used], minlength=len(places)) > 0
+    lost = []
+    for i, (text, codes) in enumerate(
+        zip(column.texts, settled(column.options, level), strict=True)
+    ):
+        if len(codes) == 1:
+            places[i] = place_of(codes[0])
+        elif is_country(text):
+            places[i] = COUNTRY
+        elif matters[i] and off_the_map(text):
+            lost.append(i)
+        elif matters[i]:
+            problem = ambiguous_name(text, codes) if codes else unknown_name(text)
+            at = int(np.argmax((column.codes == i) & used))
+            raise DataError(
+                f"{where(at)}: {problem if text else 'the place is empty. Fill it in.'}"
+            )
+    if level != "city" and len(places) < _TELLING_COMPANY:
+        _warn_of_namesakes(column, places, where)
+    for i in lost:
+        at = int(np.argmax((column.codes == i) & used))
+        warn(f"{where(at)}: left out {column.texts[i]!r}. {off_the_map(column.texts[i])}")
+    return places[column.codes]
+
+
+def _warn_of_namesakes(column: Labels, places: np.ndarray, where: Callable[[int], str]) -> None:
+    """A few cities are weak evidence that the Jilin or Hainan among them is no province."""
+    for i, codes in enumerate(column.options):
+        provinces = [place_of(code) for code in codes if is_at(code, "province")]
+        if len(codes) > 1 and provinces and places[i] >= 0 and provinces[0] not in places:
+            warn(
+                f"{where(int(np.argmax(column.codes == i)))}: {column.texts[i]!r} is read as "
+                f"{place_text(places[i])}, since it stands among cities. If it is the province, "
+                f"write {adcodes()[provinces[0]]}."
+            )
+
+
+def _ends(column: Labels) -> str | None:
+    return next((e for e in ("origin", "destination") if rank(column.header, e) is not None), None)
+
+
+def _distinct_pairs(one: Labels, two: Labels) -> tuple[list[tuple[int, int]], np.ndarray]:
+    keys, counts = np.unique(_pair_keys(one, two), return_counts=True)
+    return [divmod(key, len(two.texts)) for key in keys.tolist()], counts
+
+
+def _pair_keys(one: Labels, two: Labels) -> np.ndarray:
+    return one.codes.astype(np.int64) * len(two.texts) + two.codes
+
+
+def _within(codes: tuple[str, ...], outer: tuple[str, ...]) -> tuple[str, ...]:
+    inside = tuple(code for code in codes if code in outer or province_of(code) in outer)
+    return inside if outer else codes
+
+
+def _name_or_code(by_name: tuple[str, ...], by_code: tuple[str, ...]) -> tuple[str, ...]:
+    return by_code if set(by_name) & set(by_code) or not by_name else by_name
+
+
+def _combined(
+    one: Labels,
+    two: Labels,
+    pairs: list[tuple[int, int]],
+    narrow: Callable[[tuple[str, ...], tuple[str, ...]], tuple[str, ...]],
+) -> Labels:
+    keys = [a * len(two.texts) + b for a, b in pairs]
+    return dataclasses.replace(
+        one,
+        header=one.header if _ends(one) or not _ends(two) else two.header,
+        codes=np.searchsorted(keys, _pair_keys(one, two)),
+        texts=[one.texts[a] for a, _ in pairs],
+        options=[narrow(one.options[a], two.options[b]) for a, b in pairs],
+    )
+
+
+def _warn_of_wrong_codes(
+    names: Labels, codes: Labels, pairs: list[tuple[int, int]], source: str
+) -> None:
+    # In the crawlers seen, it is the table of codes that has the slip.
+    wrong = [
+        f"{names.texts[a]} with {codes.texts[b]}"
+        for a, b in pairs
+        if names.options[a] and codes.options[b] and not {*names.options[a]} & {*codes.options[b]}
+    ]
+    if wrong:
+        warn(f"{source}: name and code disagree, and the name was followed: {listing(wrong)}.")

@@ -1,0 +1,170 @@
+"""Split an ensemble into batches, and gather them in order."""
+
+import os
+import pickle
+import threading
+import time
+from collections.abc import Callable
+from concurrent.futures import CancelledError
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+import psutil
+
+from metapop._support import is_number, listing, progress, warn
+from metapop.engine._ensembles._ensemble import Ensemble
+from metapop.engine._ensembles._workers import Batch, in_batches
+from metapop.engine._inputs import Overrides, as_numbers, frame_rows
+from metapop.engine._results import Result
+from metapop.errors import MetapopError, ModelError, SimulationError
+
+if TYPE_CHECKING:
+    from metapop.engine._simulator import Simulator
+
+# Long enough to outweigh sending a batch, short enough for progress and Ctrl-C.
+_SECONDS_A_BATCH = 0.25
+
+
+@dataclass(frozen=True)
+class Job:
+    """What every run of an ensemble shares. A worker gets it once."""
+
+    sim: "Simulator"
+    overrides: Overrides
+    seed: int | None
+    keep: Callable[[Result], Any] | None
+
+    def __call__(self, batch: Batch, cancel: threading.Event | None = None) -> list[Any]:
+        first, rows = batch
+        return [self._one(first + k, values, cancel) for k, values in enumerate(rows)]
+
+    def _one(self, number: int, values: np.ndarray, cancel: threading.Event | None) -> Any:
+        try:
+            result = self.sim._run(*self.overrides.apply(values), self.seed, number, cancel)
+            if self.keep is None:
+                # Bare arrays, so that the graph does not travel back with every result.
+                return result._history, result._parameters
+            return _detached(self.keep(result))
+        except CancelledError:
+            raise
+        except Exception as error:
+            ours = isinstance(error, MetapopError)
+            cause = str(error) if ours else f"{type(error).__name__}: {error}"
+            kind = type(error) if ours else SimulationError
+            raise kind(f"run {number} ({self._describe(values)}) failed: {cause}") from error
+
+    def _describe(self, values: np.ndarray) -> str:
+        tables = self.sim._setup.tables
+        shared = {name: table.item() for name, table in tables.items() if table.size == 1}
+        given = dict(zip(self.overrides.labels, values.tolist(), strict=True))
+        settings = [f"{name} = {value:.6g}" for name, value in {**shared, **given}.items()]
+        return listing(["no seed" if self.seed is None else f"seed {self.seed}", *settings], 40)
+
+
+def run_ensemble(
+    sim: "Simulator", runs: Any, seed: int | None, keep: Any, workers: Any, executor: Any
+) -> Ensemble:
+    """Run everything. The first run is made here, to compile, and to size up the rest."""
+    labels, rows = _rows(runs)
+    if keep is not None and not callable(keep):
+        raise SimulationError(f"keep is {keep!r}. Give a function, such as Result.arrival.")
+    if workers is not None and not _is_count(workers):
+        raise SimulationError(f"workers is {workers!r}. Give a whole number, 1 or more.")
+    setup, job = sim._setup, Job(sim, Overrides(sim._setup, labels), seed, keep)
+    if keep is None:
+        values = len(setup.calendar.rows) * frame_rows(setup.model) * len(setup.network.index)
+        _check_memory(len(rows), 8 * values)
+    if seed is None and not labels and len(rows) > 1:
+        warn(
+            f"all {len(rows):,} runs will be the same, because method {sim._plan.method!r} has no "
+            "chance in it. Use method='stochastic', or give a DataFrame of parameter values."
+        )
+    with progress("Running", len(rows)) as advance:
+        began = time.perf_counter()
+        items, kept_infected = _first_run(job, rows)
+        seconds = time.perf_counter() - began
+        if keep is not None:
+            _check_memory(len(rows), _size(items[0]))
+        advance(1)
+        workers = workers and int(workers)
+        even_shares = len(rows) // (8 * (workers or core_count()))
+        size = max(1, min(int(_SECONDS_A_BATCH / max(seconds, 1e-6)), even_shares))
+        batches = [(first, rows[first : first + size]) for first in range(1, len(rows), size)]
+        for part in in_batches(job, batches, workers or core_count(), executor, advance):
+            items.extend(part)
+    if keep is None:
+        items = [sim._result(history, tables, seed) for history, tables in items]
+    varied = dict(zip(job.overrides.labels, rows.T, strict=True))
+    return Ensemble(items, setup, sim._plan.method, seed, sim._plan.warnings, varied, kept_infected)
+
+
+def _first_run(job: Job, rows: np.ndarray) -> tuple[list[Any], bool]:
+    """Make run 0, and tell whether what it keeps is the table of infected people."""
+    keep, same = job.keep, []
+    if keep is None or not job.sim._setup.model.infected:
+        return job((0, rows[:1])), False
+
+    def compared(result: Result) -> Any:
+        kept = keep(result)
+        same.append(isinstance(kept, pd.DataFrame) and kept.equals(result["infected"]))
+        return kept
+
+    return replace(job, keep=compared)((0, rows[:1])), same[0]
+
+
+def _detached(kept: Any) -> Any:
+    """Copy arrays: one row of a table is a view, which would keep the whole table in memory."""
+    if isinstance(kept, pd.DataFrame | pd.Series | np.ndarray):
+        return kept.copy()
+    if type(kept) is dict:
+        return {name: _detached(value) for name, value in kept.items()}
+    return type(kept)(map(_detached, kept)) if type(kept) in (tuple, list) else kept
+
+
+def _rows(runs: Any) -> tuple[list[Any], np.ndarray]:
+    if _is_count(runs):
+        _check_memory(int(runs), 100)
+        return [], np.empty((int(runs), 0))
+    if not isinstance(runs, pd.DataFrame) or not len(runs):
+        raise SimulationError(
+            f"runs is {runs!r:.60}. Give a count of 1 or more, or a DataFrame with a row a run."
+        )
+    rows = np.empty(runs.shape)
+    for k, (_, values) in enumerate(runs.items()):
+        rows[:, k] = as_numbers(values)
+    if not np.isfinite(rows).all():
+        row, column = np.argwhere(~np.isfinite(rows))[0]
+        raise ModelError(
+            f"{runs.columns[column]!r} is {runs.iloc[row, column]} in run {row}. "
+            "Give a finite number."
+        )
+    return list(runs.columns), rows
+
+
+def _is_count(value: Any) -> bool:
+    return is_number(value) and value >= 1 and float(value).is_integer()
+
+
+def core_count() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _size(item: Any) -> int:
+    if isinstance(item, Result):
+        return item._history.nbytes
+    try:
+        return len(pickle.dumps(item))
+    except Exception:  # whatever keep returned, it need not pickle to run on threads
+        return 0
+
+
+def _check_memory(runs: int, bytes_a_run: int) -> None:
+    free = psutil.virtual_memory().available
+    if runs * bytes_a_run > 0.9 * free:
+        raise SimulationError(
+            f"{runs:,} runs would take {runs * bytes_a_run / 1e9:,.1f} GB, and {free / 1e9:,.1f} "
+            "GB of memory is free. Reduce each run to what you need with keep=, such as "
+            "keep=Result.arrival, or ask for fewer runs."
+        )

@@ -1,0 +1,110 @@
+"""The Intervention class."""
+
+import math
+from collections.abc import Hashable, Iterable, Mapping
+from dataclasses import KW_ONLY, dataclass, fields
+from typing import Any
+
+from metapop._support import DayLike, as_day, day_text, did_you_mean, is_number
+from metapop.engine._inputs._calendar import backwards
+from metapop.engine._inputs._parameters import mapping_items
+from metapop.errors import SimulationError
+
+_DIRECTIONS = ("both", "out", "in")
+
+
+@dataclass(frozen=True, repr=False)
+class Intervention:
+    """A change to parameters or travel, in some regions, for some days.
+
+    Where interventions overlap, the later in the list sets a value, and all factors multiply.
+
+    Parameters
+    ----------
+    start, end : date or int
+        The first and last day on which it acts, as dates or as days since the run's start.
+        With no `end` it lasts to the end of the run.
+    regions : region or list of regions, optional
+        Where it acts. Default: everywhere.
+    params : mapping, optional
+        New values for parameters, in any form that `simulate` takes.
+    scale : mapping, optional
+        Factors that multiply parameters, in the same forms.
+    travel : float, optional
+        A factor that multiplies flows, with `outflow` and `inflow`: 0 stops travel.
+    direction : {"both", "out", "in"}
+        Which edges of `regions` that factor applies to. It applies once to an edge, even if
+        both its ends are listed.
+    name : str, optional
+        For messages and reports.
+
+    Examples
+    --------
+    >>> Intervention("2020-01-23", regions=["Wuhan"], travel=0, scale={"beta": 0.5})
+    Intervention('2020-01-23', regions=('Wuhan',), scale={'beta': 0.5}, travel=0)
+    """
+
+    start: DayLike
+    end: DayLike | None = None
+    _: KW_ONLY
+    regions: Iterable[Hashable] | Hashable | None = None
+    params: Mapping[str, Any] | None = None
+    scale: Mapping[str, Any] | None = None
+    travel: float | None = None
+    direction: str = "both"
+    name: str | None = None
+
+    def __post_init__(self) -> None:
+        start = as_day(self.start, "an intervention's start", SimulationError)
+        object.__setattr__(self, "start", start)
+        if self.end is not None:
+            end = as_day(self.end, f"the end of {self._title}", SimulationError)
+            object.__setattr__(self, "end", end)
+            if type(start) is type(end) and end < start:
+                raise backwards(start, end, self._title)
+        if self.regions is not None:
+            lone = isinstance(self.regions, str) or not isinstance(self.regions, Iterable)
+            listed: Any = [self.regions] if lone else self.regions
+            object.__setattr__(self, "regions", tuple(listed))
+        for field in ("params", "scale"):
+            items = mapping_items(getattr(self, field), f"{field} of {self._title}")
+            object.__setattr__(self, field, dict(items) or None)
+        self._check_effect()
+
+    def __repr__(self) -> str:
+        days = [day for day in (self.start, self.end) if day is not None]
+        parts = [repr(day if isinstance(day, int) else day_text(day)) for day in days]
+        for field in fields(self)[2:]:
+            value = getattr(self, field.name)
+            if value != field.default:
+                parts.append(f"{field.name}={value!r}")
+        return f"Intervention({', '.join(parts)})"
+
+    @property
+    def _title(self) -> str:
+        if self.name:
+            return f"intervention {self.name!r}"
+        return f"the intervention from {day_text(self.start)}"
+
+    def _check_effect(self) -> None:
+        if self.direction not in _DIRECTIONS:
+            raise SimulationError(
+                f"unknown direction {self.direction!r} in {self._title}."
+                f"{did_you_mean(self.direction, _DIRECTIONS)} Choose 'both', 'out' or 'in'."
+            )
+        if self.travel is not None and not (is_number(self.travel) and 0 <= self.travel < math.inf):
+            raise SimulationError(
+                f"travel is {self.travel!r} in {self._title}. Give a factor of zero or more: "
+                "0 stops travel, and 0.2 leaves a fifth of it."
+            )
+        if self.travel is None and self.direction != "both":
+            raise SimulationError(
+                f"{self._title} has a direction, which applies only to travel. Give travel= too, "
+                "or leave direction out."
+            )
+        if self.regions == ():
+            raise SimulationError(
+                f"{self._title} lists no regions. Name some, or leave regions out for everywhere."
+            )
+        if self.travel is None and not self.params and not self.scale:
+            raise SimulationError(f"{self._title} changes nothing. Give params, scale or travel.")

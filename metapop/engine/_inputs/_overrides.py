@@ -1,0 +1,130 @@
+"""Columns of a table of runs: single numbers that replace parameters or initial sizes.
+
+A label is ``name``, ``name[region]`` or ``name[region|region]``, and for a parameter may end in
+``@first..last``, with either day left out.
+"""
+
+import re
+from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from metapop._support import Day, as_day, day_text, did_you_mean, listing
+from metapop.engine._inputs._parameters import Tables
+from metapop.engine._inputs._run_inputs import Setup
+from metapop.errors import ModelError, SimulationError
+
+_LABEL = re.compile(
+    r"(?P<name>\w+)(?:\[(?P<regions>.*)\])?(?:@(?P<first>[\d-]*)\.\.(?P<last>[\d-]*))?", re.DOTALL
+)
+
+
+def make_label(
+    name: str,
+    regions: Iterable[Hashable] | None = None,
+    first: Day | None = None,
+    last: Day | None = None,
+) -> str:
+    """Write a column's label. `first` and `last` are inclusive."""
+    where = "" if regions is None else f"[{'|'.join(map(str, regions))}]"
+    days = ["" if day is None else day_text(day).removeprefix("day ") for day in (first, last)]
+    return name + where + (f"@{'..'.join(days)}" if any(days) else "")
+
+
+@dataclass(frozen=True)
+class Target:
+    """What one column replaces. None means every region, or every step."""
+
+    name: str
+    regions: list[int] | None
+    steps: slice | None
+
+
+class Overrides:
+    """The columns of a table, checked once against a run's setup."""
+
+    def __init__(self, setup: Setup, labels: Iterable[object]) -> None:
+        self._setup = setup
+        self.labels = [str(label) for label in labels]
+        if len(set(self.labels)) < len(self.labels):
+            raise ModelError(f"a name comes twice among {listing(self.labels)}. Keep one of each.")
+        self.targets = [self._target(label) for label in self.labels]
+
+    def apply(self, values: Sequence[float] | np.ndarray) -> tuple[Tables, np.ndarray]:
+        """Return the parameters, before interventions, and the first row."""
+        setup, names = self._setup, self._setup.model.compartments
+        tables, state = dict(setup.tables), setup.initial.copy()
+        for target, value in zip(self.targets, values, strict=True):
+            regions = slice(None) if target.regions is None else target.regions
+            if target.name in names:
+                state[0, regions] -= value - state[names.index(target.name), regions]
+                state[names.index(target.name), regions] = value
+                continue
+            table = tables[target.name]
+            shape = (
+                len(table) if target.steps is None else len(setup.calendar.steps),
+                table.shape[1] if target.regions is None else state.shape[1],
+            )
+            if table.shape != shape or table is setup.tables[target.name]:
+                table = tables[target.name] = np.broadcast_to(table, shape).copy()
+            table[target.steps or slice(None), regions] = value
+        if state.min() < 0:
+            c, i = np.argwhere(state < 0)[-1]
+            raise SimulationError(
+                f"these initial sizes leave {names[c]} = {state[c, i]:,.6g} in region "
+                f"{setup.network.index.label(i)}. Keep them between zero and its population."
+            )
+        return tables, state
+
+    def _target(self, label: str) -> Target:
+        model, match = self._setup.model, _LABEL.fullmatch(label)
+        name, known = match["name"] if match else label, [*model.params, *model.compartments[1:]]
+        if name == model.compartments[0]:
+            raise ModelError(
+                f"{name} takes whoever is left, so its initial size cannot be set on its own. "
+                "Set the other compartments, or the region's population."
+            )
+        if match is None or name not in known:
+            raise ModelError(
+                f"{label!r} is not a parameter or a compartment.{did_you_mean(name, known)} "
+                f"Choose from {listing(known, 30)}, as 'name' or 'name[region]'."
+            )
+        regions = None if match["regions"] is None else self._regions(match["regions"])
+        if name in model.params:
+            steps = None if match["first"] is None else self._steps(match, label)
+            return Target(name, regions, steps)
+        if match["first"] is not None:
+            raise ModelError(f"{label!r} gives days to an initial size. Only parameters have them.")
+        return Target(name, regions or self._seeded(name), None)
+
+    def _regions(self, text: str) -> list[int]:
+        index = self._setup.network.index
+        parts = [text] if index.find(text) is not None else text.split("|")
+        return [index.position(part) for part in parts]
+
+    def _steps(self, match: re.Match[str], label: str) -> slice:
+        calendar = self._setup.calendar
+        first, last = (
+            as_day(int(day) if day.isdigit() else day, f"a day in {label!r}", SimulationError)
+            if day
+            else None
+            for day in (match["first"], match["last"])
+        )
+        steps = calendar.steps_between(first, last, repr(label))
+        if steps.start == steps.stop:
+            raise SimulationError(
+                f"{label!r} lies outside the run, which goes from the end of {calendar}. "
+                "Check its days."
+            )
+        return steps
+
+    def _seeded(self, name: str) -> list[int]:
+        """An initial size with no region means the regions that already have some."""
+        sizes = self._setup.initial[self._setup.model.compartments.index(name)]
+        if len(sizes) > 1 and not sizes.any():
+            raise ModelError(
+                f"no region starts with anyone in {name}, so say where its initial size applies: "
+                f"'{name}[region]' as a column, or regions= in Free."
+            )
+        return np.flatnonzero(sizes).tolist() or [0]

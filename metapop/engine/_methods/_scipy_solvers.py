@@ -1,0 +1,192 @@
+"""Days that the kernel cannot cross alone: stiff ones, and those of a Python function."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from metapop._support import day_text
+from metapop.engine._inputs import on_step
+from metapop.engine._kernels import INSIDE_DAY, derivative_on
+from metapop.engine._methods._faults import fault_error
+from metapop.engine._methods._workspace import Run
+from metapop.engine._packing import COMMUTING, COUNTS, FINE, LANES, OVERDRAWN, SLICE
+from metapop.errors import ModelError, SimulationError
+
+MAX_IMPLICIT_STEPS_A_DAY = 5000
+_EXPLICIT_STEPS_A_DAY = 300
+# Travel slower than this, per person and day, is left out of the Jacobian to keep it sparse.
+_FAST_TRAVEL = 10.0
+
+
+def cross_day(run: Run, day: int, stiff: bool) -> bool:
+    """Fill one day of the history, and tell whether that took the implicit solver."""
+    from scipy.integrate import RK45, Radau
+
+    system, begin = _System(run, day), run.history[day].copy()
+    begin[run.compartments :] = 0.0
+    # SciPy bounds the root mean square of the errors, and the kernel each one of them.
+    tighter = 1 / np.sqrt(begin.size)
+    rtol, atol = max(run.plan.rtol * tighter, 1e-13), run.atol * tighter
+    system.checked_slope(0.0, begin)
+    problem = system.slope, 0.0, begin.ravel(), 1.0
+    with np.errstate(all="ignore"):
+        if not stiff:
+            solver = RK45(*problem, rtol=rtol, atol=atol)
+            stiff = not _finishes(solver, _EXPLICIT_STEPS_A_DAY)
+        if stiff:
+            solver = Radau(*problem, rtol=rtol, atol=atol, jac=system.jacobian)
+            if not _finishes(solver, MAX_IMPLICIT_STEPS_A_DAY):
+                raise system.failure or _stuck(run, day, solver)
+    run.history[day + 1] = solver.y.reshape(begin.shape)
+    _lift_to_zero(run, day)
+    return stiff
+
+
+def function_change(run: Run, day: int, t: float, state: np.ndarray) -> np.ndarray:
+    """Call a from_function model, and check what it returns."""
+    model, index = run.model, run.plan.setup.network.index
+    assert model._derivative is not None
+    people = np.maximum(state, 0.0)
+    empty, params = ~people.any(axis=0), on_step(run.tables, day, run.regions)
+    with np.errstate(all="ignore"):
+        returned = model._derivative(t, dict(zip(model.compartments, people, strict=True)), params)
+    if not isinstance(returned, Mapping) or set(returned) != set(model.compartments):
+        got = list(returned) if isinstance(returned, Mapping) else type(returned).__name__
+        raise ModelError(
+            f"the function returned {got}. Return a dict with the change of each of "
+            f"{', '.join(model.compartments)}."
+        )
+    change = np.empty(state.shape)
+    for c, name in enumerate(model.compartments):
+        try:
+            change[c] = returned[name]
+        except (TypeError, ValueError):
+            raise ModelError(
+                f"the function's change of {name} is {returned[name]!r:.60}. Return a number, or "
+                f"an array with one for each of the {run.regions} regions."
+            ) from None
+    change[~np.isfinite(change) & empty] = 0.0
+    if not np.isfinite(change).all():
+        c, i = np.argwhere(~np.isfinite(change))[0]
+        values = ", ".join(f"{n} = {state[k, i]:.6g}" for k, n in enumerate(model.compartments))
+        raise SimulationError(
+            f"the function's change of {model.compartments[c]} is {change[c, i]} in region "
+            f"{index.label(i)} on {day_text(run.calendar.steps[day])}, with {values}. "
+            "Make it finite for this state."
+        )
+    return change
+
+
+class _System:
+    """One day's equations on a flat frame, with time from 0 to 1."""
+
+    def __init__(self, run: Run, day: int) -> None:
+        self.run, self.day, self.shape = run, day, run.history.shape[1:]
+        self.failure: SimulationError | None = None
+        # The same day with no travel, whose Jacobian has one block for each region.
+        travel = self.travel = run.plan.precise_travel
+        self.at_home = travel._replace(
+            starts=np.zeros_like(travel.starts),
+            flow_row=np.zeros_like(travel.flow_row),
+            region_row=np.zeros_like(travel.region_row),
+            departures=np.zeros((1, run.regions)),
+        )
+
+    def checked_slope(self, time: float, state: np.ndarray, travel: Any = None) -> np.ndarray:
+        run, frame = self.run, np.empty(self.shape)
+        program, parameters, _, scratch = run.arrays
+        t = run.calendar.elapsed + self.day + min(max(time, INSIDE_DAY), 1 - INSIDE_DAY)
+        state = np.array(state).reshape(self.shape)
+        arrays = program, parameters, travel or self.travel, scratch
+        status = derivative_on(*arrays, self.day, state, float(t), frame)
+        if status != FINE:
+            raise fault_error(run, status)
+        if run.model._derivative is not None:
+            people = slice(run.compartments)
+            frame[people] += function_change(run, self.day, t, state[people])
+        return frame
+
+    def slope(self, time: float, flat: np.ndarray, travel: Any = None) -> np.ndarray:
+        """A trial state may be impossible: NaN makes the solver try a shorter step."""
+        try:
+            return self.checked_slope(time, flat, travel).ravel()
+        except SimulationError as error:
+            if np.isfinite(flat).all():
+                self.failure = error
+            return np.full(flat.shape, np.nan)
+
+    def jacobian(self, time: float, flat: np.ndarray) -> Any:
+        from scipy import sparse
+
+        state, regions = np.maximum(flat, 0.0).reshape(self.shape), self.run.regions
+        base, values, columns = self.slope(time, state.ravel(), self.at_home), [], []
+        for c in range(self.run.compartments):
+            # Regions at home are independent, so one nudge serves them all.
+            nudged, nudge = state.copy(), 1e-7 * np.maximum(state[c], 1e-3)
+            nudged[c] += nudge
+            difference = self.slope(time, nudged.ravel(), self.at_home) - base
+            values.append(np.nan_to_num(difference / np.resize(nudge, len(flat))))
+            columns.append(c * regions + np.arange(len(flat)) % regions)
+        rows = np.tile(np.arange(len(flat)), len(values))
+        places = rows.astype(np.int32), np.concatenate(columns).astype(np.int32)
+        matrix = sparse.csc_matrix((np.concatenate(values), places), shape=(len(flat),) * 2)
+        matrix.eliminate_zeros()
+        return matrix + self._travel_jacobian(state)
+
+    def _travel_jacobian(self, state: np.ndarray) -> Any:
+        from scipy import sparse
+
+        travel, weight = self.travel, self.run.plan.compiled.program.weight
+        regions, share = self.run.regions, travel.per_person
+        if travel.coupling == COUNTS:
+            share = 1 / np.maximum(weight @ state[: len(weight)], 1e-9)
+        leave = travel.departures[travel.region_row[self.day]] * share
+        if travel.coupling == COMMUTING or leave.max() * weight.max() < _FAST_TRAVEL:
+            return 0
+        group = np.repeat(np.arange(len(travel.starts) - 1), np.diff(travel.starts).astype(int))
+        destination = travel.owner[SLICE * group + np.arange(len(group)) % SLICE]
+        origin = np.append(np.argsort(travel.place), regions)[travel.other // LANES]
+        flow = travel.flow[travel.flow_row[self.day]]
+        flows = sparse.csc_matrix((flow, (destination, origin)), shape=(regions + 1,) * 2)
+        moving = flows[:regions, :regions] @ sparse.diags(share) - sparse.diags(leave)
+        weights = np.append(weight, np.zeros(self.shape[0] - len(weight)))
+        return sparse.kron(sparse.diags(weights), moving, format="csc")
+
+
+def _finishes(solver: Any, most_steps: int) -> bool:
+    for _ in range(most_steps):
+        try:
+            solver.step()
+        except RuntimeError as error:
+            if "singular" not in str(error):  # SuperLU has no error class of its own
+                raise
+            return False
+        if solver.status != "running":
+            break
+    return bool(solver.status == "finished")
+
+
+def _stuck(run: Run, day: int, solver: Any) -> SimulationError:
+    frame = solver.y.reshape(run.history.shape[1:])[: run.compartments]
+    c, i = np.unravel_index(np.argmax(np.abs(frame)), frame.shape)
+    return SimulationError(
+        f"the solver cannot cross {day_text(run.calendar.steps[day])} within its limit of "
+        f"{MAX_IMPLICIT_STEPS_A_DAY:,} steps a day. The largest value by then is "
+        f"{run.model.compartments[c]} = {frame[c, i]:.6g} in region "
+        f"{run.plan.setup.network.index.label(int(i))}. Look for a compartment that grows without "
+        "bound, or for a where() that switches back and forth, and smooth it."
+    )
+
+
+def _lift_to_zero(run: Run, day: int) -> None:
+    """Lift values that are below zero within tolerance, at the largest compartment's cost."""
+    before, after = run.history[day : day + 2, : run.compartments]
+    short = np.maximum(-after, 0.0)
+    too_far = short > 10 * (run.atol + run.plan.rtol * before)
+    if too_far.any():
+        run.scratch.fault[:] = day, *np.argwhere(too_far)[0]
+        raise fault_error(run, OVERDRAWN)
+    after += short
+    largest = after.argmax(axis=0), np.arange(run.regions)
+    after[largest] = np.maximum(after[largest] - short.sum(axis=0), 0.0)

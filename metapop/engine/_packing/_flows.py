@@ -1,0 +1,112 @@
+"""Pack each day's flows into the slots that a kernel reads, with every cut applied."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from metapop.engine._inputs import Schedule, Setup, check_size, travel_factors
+from metapop.engine._packing import _edge_orders
+from metapop.engine._packing._kernel_arrays import COMMUTING, COUNTS, RATES, Travel
+from metapop.graph import Network
+
+_COUPLING = {"counts": COUNTS, "rates": RATES, "commuting": COMMUTING}
+_CACHE_LINE = 64
+
+
+def region_order(network: Network) -> np.ndarray:
+    """List the regions by key."""
+    texts = [(str(key), type(key).__name__) for key in network.index.keys]
+    return np.array(sorted(range(len(texts)), key=texts.__getitem__), dtype=np.uint32)
+
+
+def pack_travel(setup: Setup, order: np.ndarray, by_origin: bool) -> Travel:
+    """Pack the flows in double precision. `by_origin` is for drawing travellers at random."""
+    network = setup.network
+    if not by_origin:
+        return _packed(setup, _edge_orders.by_destination(network, order))
+    first_flows = network.flows(setup.calendar.flow_days(network)[:1])[0]
+    return _packed(setup, _edge_orders.by_origin(network, order, first_flows), with_outflow=True)
+
+
+def pack_in_blocks(setup: Setup, order: np.ndarray) -> Travel | None:
+    """Pack the flows in single precision, or return None if that would not serve."""
+    slots = _edge_orders.in_blocks(setup.network, order)
+    if slots is None:
+        return None
+    with np.errstate(over="ignore", invalid="ignore"):
+        travel = _packed(setup, slots, np.float32)
+    # Where people turn over more than once a day, rounding would outgrow the tolerance.
+    heaviest = max(setup.model.travel.values(), default=0.0)
+    return travel if (heaviest * travel.departures <= setup.network.population).all() else None
+
+
+def aligned_zeros(shape: tuple[int, ...], dtype: Any = float) -> np.ndarray:
+    """A vector that straddles two cache lines takes twice as long to load."""
+    size = math.prod(shape)
+    padded = np.zeros(size + _CACHE_LINE, dtype)
+    skip = -padded.__array_interface__["data"][0] % _CACHE_LINE // padded.itemsize
+    return padded[skip : skip + size].reshape(shape)
+
+
+def _packed(
+    setup: Setup, slots: _edge_orders.Slots, dtype: Any = float, with_outflow: bool = False
+) -> Travel:
+    network, days = setup.network, setup.calendar.flow_days(setup.network)
+    outflow, inflow, regions = network.outflow(days), network.inflow(days), len(slots.place)
+    period = _periods(setup.schedule, len(days))
+    edges_vary = bool(network.edge_values.calendars) or (with_outflow and len(outflow) > 1)
+    flow_row = np.arange(len(days)) if edges_vary else period
+    region_row = np.arange(len(days)) if network.days is not None else period
+
+    check_size("the flows", {"days": int(flow_row[-1]) + 1, "edges": len(slots.edge)})
+    flow = aligned_zeros((flow_row[-1] + 1, len(slots.edge)), dtype)
+    filled = np.flatnonzero(slots.edge >= 0)
+    for span, block in network.edge_values.blocks(days, slots.edge[filled]):
+        flow[:, filled[span]] = block
+    shape = (region_row[-1] + 1, regions)
+    outflow, inflow = np.broadcast_to(outflow, shape).copy(), np.broadcast_to(inflow, shape).copy()
+
+    for steps in np.split(np.arange(len(days)), np.flatnonzero(np.diff(period)) + 1):
+        if cuts := setup.schedule.cuts_on(steps[0]):
+            factors = travel_factors(cuts, network.origin, network.destination, regions)
+            flow[_rows(flow_row, steps)] *= np.append(factors.edges, 1.0)[slots.edge]
+            outflow[_rows(region_row, steps)] *= factors.outflow
+            inflow[_rows(region_row, steps)] *= factors.inflow
+
+    origin = np.append(network.origin, 0)[slots.edge]
+    along_edges = np.array([np.bincount(origin, row, regions) for row in flow], dtype=float)
+    along_edges = along_edges if len(flow) == len(outflow) else along_edges[flow_row]
+    if with_outflow:
+        first_days = np.unique(flow_row, return_index=True)[1]
+        flow[:, slots.starts[1:] - 1] = outflow[region_row[first_days]][:, slots.owner]
+    share_of_day = network.time_away if network.coupling == "commuting" else 1.0
+    return Travel(
+        coupling=_COUPLING[network.coupling],
+        time_away=network.time_away,
+        starts=slots.starts.astype(np.uint64),
+        owner=slots.owner.astype(np.uint32),
+        other=slots.other.astype(np.uint32),
+        place=slots.place.astype(np.uint32),
+        flow=flow if dtype is float else np.empty((0, 0)),
+        block_flow=np.empty((0, 0), np.float32) if dtype is float else flow,
+        flow_row=flow_row,
+        departures=outflow + along_edges,
+        along_edges=along_edges,
+        inflow=inflow,
+        region_row=region_row,
+        per_person=share_of_day / np.where(network.population > 0, network.population, np.inf),
+    )
+
+
+def _periods(schedule: Schedule, days: int) -> np.ndarray:
+    """Number the stretches of days over which the same cuts are in force."""
+    begins = np.zeros(days + 1, dtype=np.int64)
+    for cut in schedule.cuts:
+        begins[[cut.steps.start, cut.steps.stop]] = 1
+    begins[0] = 0
+    return np.cumsum(begins[:days])
+
+
+def _rows(row_of_day: np.ndarray, steps: np.ndarray) -> slice:
+    return slice(row_of_day[steps[0]], row_of_day[steps[-1]] + 1)

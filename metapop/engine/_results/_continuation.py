@@ -1,0 +1,79 @@
+"""A graph that carries one day of a result."""
+
+import itertools
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+
+from metapop._support import is_number
+from metapop.engine._inputs import Intervention, TableReader, graph_tables, on_step
+from metapop.model import Model
+
+if TYPE_CHECKING:
+    from metapop.engine._results._result import Result
+
+IN_FORCE = "_in_force"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class InForce:
+    """What a run's own arguments changed on one day, for reproduction numbers on that day.
+
+    A new run ignores it: it would apply an intervention twice, or keep one that has ended.
+    """
+
+    model: Model
+    params: dict[str, dict[Any, float]]  # by name, then region
+    travel_cuts: tuple[Intervention, ...]
+
+    def is_for(self, model: Model) -> bool:
+        """Tell whether the model is the run's, so that the run's values should stand."""
+        return _declaration(model) == _declaration(self.model)
+
+
+def continued_graph(result: "Result", row: int) -> nx.DiGraph:
+    """Copy the result's graph, with the state of one row on its nodes."""
+    G, calendar, names = result._network.to_graph(), result._calendar, result.model.compartments
+    states = result._history[row, : len(names)].T.tolist()
+    for (_, node), people in zip(G.nodes(data=True), states, strict=True):
+        node["state"] = dict(zip(names, people, strict=True))
+    _copy_flows(G)
+    G.graph["elapsed"] = calendar.elapsed + row
+    if isinstance(calendar.rows, pd.DatetimeIndex):
+        G.graph["date"] = calendar.rows[row]
+    G.graph[IN_FORCE] = _in_force(result, max(row, 1))
+    return G
+
+
+def _copy_flows(G: nx.DiGraph) -> None:
+    """Else `flow *= 0.5` on one branch would change the first graph, and every other branch."""
+    for *_, attributes in itertools.chain(G.nodes(data=True), G.edges(data=True)):
+        for name in ("flow", "outflow", "inflow"):
+            if isinstance(attributes.get(name), np.ndarray | pd.Series | list):
+                attributes[name] = attributes[name].copy()
+
+
+def _in_force(result: "Result", row: int) -> InForce:
+    network, calendar, keys = result._network, result._calendar, result._network.index.keys
+    own = graph_tables(result.model, network, TableReader(network.index, calendar))
+    own, used = (on_step(tables, row - 1, len(keys)) for tables in (own, result._parameters))
+    params = {
+        name: {keys[i]: float(values[i]) for i in np.flatnonzero(values != own[name])}
+        for name, values in used.items()
+    }
+    cuts = tuple(
+        Intervention(0, regions=each.regions, travel=each.travel, direction=each.direction)
+        for each in result._interventions
+        if each.travel is not None
+        and calendar.offset(each.start, "start") <= row
+        and (each.end is None or row <= calendar.offset(each.end, "end"))
+    )
+    return InForce(result.model, {name: by for name, by in params.items() if by}, cuts)
+
+
+def _declaration(model: Model) -> object:
+    defaults = {name: value for name, value in model.params.items() if is_number(value)}
+    return model.transitions, model.define, list(model.params), defaults

@@ -1,0 +1,181 @@
+"""The container of a saved result: NetCDF-4, with a group that only `load_result` needs.
+
+The root holds the compartments, for any NetCDF tool. The group holds a JSON manifest and plain
+arrays of numbers, so that opening a file never runs anything.
+
+A last line, past the end of what NetCDF reads, seals the file with its version and a checksum.
+HDF5 has none for its own indexes, and can crash on a damaged one or return zeros.
+"""
+
+import hashlib
+import io
+import json
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import psutil
+
+from metapop import __version__
+from metapop.engine._inputs import MAX_VALUES
+from metapop.errors import DataError
+from metapop.tables import BLOCK, missing_file
+
+VERSION = 1
+GROUP = "metapop"
+_SEAL = re.compile(rb"\nmetapop result, format (\d{1,9}), sha256 (\w{64})\n\Z")
+_SIGNATURE = b"\x89HDF\r\n\x1a\n"
+_TAKEN = frozenset({"date", "day", "region", "name", GROUP})
+_AGAIN = "Copy it again, or save the result again."
+
+
+def variable_names(compartments: Sequence[str]) -> list[str]:
+    """Name each compartment's variable: as itself, unless the file's own layout has that name."""
+    names: list[str] = []
+    for compartment in compartments:
+        name = compartment
+        while name in _TAKEN or name in names or (name != compartment and name in compartments):
+            name += "_"
+        names.append(name)
+    return names
+
+
+def file_content(
+    rows: pd.Index,
+    labels: Mapping[str, Sequence[object]],
+    people: Mapping[str, np.ndarray],
+    about: Mapping[str, str],
+    manifest: Mapping[str, Any],
+    arrays: Mapping[str, np.ndarray],
+) -> memoryview:
+    """Return a whole file. It is made in memory, as HDF5 does not recover from a full disk."""
+    import h5netcdf
+    import h5py
+
+    content, axes = io.BytesIO(), (rows.name, "region")
+    with h5netcdf.File(content, "w") as file:
+        file.attrs["metapop_result_format"] = np.int32(VERSION)
+        for name, text in {"source": f"metapop {__version__}", **about}.items():
+            file.attrs[name] = _storable(text)
+        file.dimensions = {rows.name: len(rows), "region": len(labels["region"])}
+        days = file.create_variable(rows.name, axes[:1], data=np.arange(len(rows), dtype=np.int32))
+        if isinstance(rows, pd.DatetimeIndex):
+            days.attrs["units"] = f"days since {rows[0].date().isoformat()}"
+            days.attrs["calendar"] = "proleptic_gregorian"
+        for name, texts in labels.items():
+            column = np.array([_storable(text) for text in texts], dtype=object)
+            file.create_variable(name, axes[1:], h5py.string_dtype(), data=column)
+        for name, values in people.items():
+            _add(file, name, axes, values).attrs.update(units="people", coordinates="name")
+        group = file.create_group(GROUP)
+        encoded = np.frombuffer(json.dumps(manifest).encode("ascii"), np.uint8)
+        for name, values in {"manifest": encoded, **arrays}.items():
+            sizes = {f"{name}_{axis}": size for axis, size in enumerate(values.shape)}
+            for dimension, size in sizes.items():
+                group.dimensions[dimension] = size
+            _add(group, name, tuple(sizes), values)
+    content.seek(0, io.SEEK_END)
+    content.write(seal(content.getbuffer()))
+    return content.getbuffer()
+
+
+def seal(content: bytes | memoryview) -> bytes:
+    """Return the last line for a file that has this content before it."""
+    digest = hashlib.sha256(content).hexdigest()
+    return f"\nmetapop result, format {VERSION}, sha256 {digest}\n".encode("ascii")
+
+
+def _add(group: Any, name: str, axes: tuple[str, ...], values: np.ndarray) -> Any:
+    packing = {"compression": "gzip", "compression_opts": 1, "shuffle": True}
+    return group.create_variable(name, axes, data=values, **packing)
+
+
+def _storable(text: object) -> str:
+    return str(text).replace("\0", "").encode("utf-8", "replace").decode("utf-8")
+
+
+class SavedFile:
+    """Reads arrays, within the limit on a result's size."""
+
+    def __init__(self, file: Any, path: Path) -> None:
+        self._file, self._path = file, path
+        self._bytes = 0
+
+    def manifest(self) -> dict[str, Any]:
+        return json.loads(self.array("manifest", np.uint8).tobytes())
+
+    def array(self, name: str, kind: type = np.float64, group: str = GROUP) -> np.ndarray:
+        dataset = self._file[f"{group}/{name}"]
+        elsewhere = dataset.external or dataset.is_virtual or dataset.file != self._file
+        if elsewhere or dataset.dtype.newbyteorder("=") != kind:
+            raise ValueError(f"{name} is not stored as it should be")
+        self._make_room(dataset.nbytes)
+        return np.asarray(dataset[()], kind)
+
+    def _make_room(self, size: int) -> None:
+        """Packed zeros take almost no room, so a file's own size says little."""
+        self._bytes += size
+        # Beside a result's own numbers there are its flows, which have the same limit.
+        limit, free = 2 * 8 * MAX_VALUES, psutil.virtual_memory().available
+        if self._bytes > limit or size > free / 2:
+            raise DataError(
+                f"{self._path} unpacks to at least {self._bytes / 1e9:,.1f} GB. The limit is "
+                f"{limit / 1e9:,.0f} GB, and half of the {free / 1e9:,.1f} GB of memory that is "
+                "free. Read parts of it with xarray.open_dataset."
+            )
+
+
+@contextmanager
+def opened(path: Path) -> Iterator[SavedFile]:
+    """Yield the file, and report whatever goes wrong in the block as damage to it."""
+    import h5py
+
+    with _binary(path) as stream:
+        try:
+            _check_seal(stream, path)
+            with h5py.File(stream, "r") as file:
+                yield SavedFile(file, path)
+        except DataError:
+            raise
+        except Exception as error:  # any value in the file may be of any type
+            cause = f"{type(error).__name__}: {error}"
+            raise DataError(f"{path} is damaged ({cause:.160}). {_AGAIN}") from error
+
+
+def _binary(path: Path) -> io.BufferedReader:
+    try:
+        return path.open("rb")
+    except FileNotFoundError:
+        raise missing_file(path) from None
+    except OSError as error:
+        raise DataError(f"cannot read {path}: {error.strerror or error}.") from error
+
+
+def _check_seal(stream: io.BufferedReader, path: Path) -> None:
+    if stream.read(len(_SIGNATURE)) != _SIGNATURE:
+        raise DataError(
+            f"{path} is empty, or is not a saved result. Give a file that Result.save wrote."
+        )
+    size = stream.seek(0, io.SEEK_END)
+    stream.seek(max(0, size - 200))
+    found = _SEAL.search(stream.read())
+    if found is None:
+        raise DataError(
+            f"{path} is cut short, or another program wrote or changed it. {_AGAIN} "
+            "Other NetCDF files open with xarray."
+        )
+    if int(found[1]) > VERSION:
+        raise DataError(
+            f"{path} has format version {int(found[1])}, and this metapop reads up to version "
+            f"{VERSION}. Upgrade metapop to open it."
+        )
+    digest, end = hashlib.sha256(), size - len(found[0])
+    stream.seek(0)
+    for start in range(0, end, BLOCK):
+        digest.update(stream.read(min(BLOCK, end - start)))
+    if digest.hexdigest().encode("ascii") != found[2]:
+        raise DataError(f"{path} is damaged, or was changed after it was saved. {_AGAIN}")

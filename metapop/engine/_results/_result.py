@@ -1,0 +1,195 @@
+"""The Result class."""
+
+import math
+from collections.abc import Hashable, Iterable
+from dataclasses import dataclass
+from html import escape
+from typing import TYPE_CHECKING, Any
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+
+from metapop._support import DayLike, PathLike, is_number
+from metapop.engine._inputs import Calendar, Intervention, Tables
+from metapop.engine._results._continuation import continued_graph
+from metapop.engine._results._netcdf_file import variable_names
+from metapop.engine._results._quantities import Quantities
+from metapop.errors import ModelError, SimulationError
+from metapop.graph import Network
+from metapop.model import Model
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result:
+    """One run: every compartment in every region on every day. `simulate` makes it.
+
+    ``result[expression]`` is a DataFrame of days by regions. An expression may use the model's
+    names, and these:
+
+    - ``infected``: the people in the infected compartments.
+    - ``incidence(X)``: those who entered X that day by a transition, never by travel. X is a
+      compartment, a sum of compartments, or ``infected``.
+    - ``cumulative(X)``: the running total of that, plus X's initial size.
+    - ``imports``: the running total of infected people who arrived.
+
+    Attributes
+    ----------
+    model : Model
+    method : str
+    seed : int or None
+        The seed of a stochastic run, also when it was drawn because none was given.
+
+    Examples
+    --------
+    >>> import metapop as mp
+    >>> G = mp.region_graph({"A": 1000, "B": 500}, [("A", "B", 20), ("B", "A", 20)])
+    >>> result = mp.simulate(G, mp.models.SI(beta=0.5), initial={"A": {"I": 1}}, days=30)
+    >>> result["I / N"].shape
+    (31, 2)
+    """
+
+    model: Model
+    method: str
+    seed: int | None
+    _network: Network
+    _calendar: Calendar
+    _history: np.ndarray  # (rows, frame, regions)
+    _parameters: Tables  # as the interventions left them
+    _interventions: tuple[Intervention, ...] = ()
+    _warnings: tuple[str, ...] = ()
+
+    def __getitem__(self, expression: str) -> pd.DataFrame:
+        try:
+            values = np.array(self._values(expression))
+        except ModelError:
+            self._check_not_region(expression)
+            raise
+        return pd.DataFrame(values, self._calendar.rows.copy(), self._regions, copy=False)
+
+    # Without this, Python would take __getitem__ for a sequence's.
+    __iter__ = None
+
+    def arrival(self, threshold: float = 1, by: str = "infected") -> pd.Series:
+        """Return each region's first day with `by` at or above `threshold` people.
+
+        The value is a date, or a day number in a run with no dates. It is missing for a region
+        that is never reached.
+        """
+        return first_day(self._values(by), threshold, self._calendar.rows, self._regions)
+
+    def summary(self) -> pd.DataFrame:
+        """Return a row per region, about its infected people.
+
+        The columns are ``arrival``, ``peak_day``, ``peak_size``, ``total_infections`` (infected
+        there, with those infected at the start) and ``end_day`` (from which it stays below one
+        infected person). A day is missing if it does not come within the run.
+        """
+        infected, rows = self._values("infected"), self._calendar.rows
+        present, peak = infected >= 1, infected.max(axis=0)
+        after_last = len(rows) - present[::-1].argmax(axis=0)
+        total = self._values("cumulative(infected)")[-1] if self.model.transitions else np.nan
+        columns = {
+            "arrival": days_at(rows, present.argmax(axis=0), present.any(axis=0)),
+            "peak_day": days_at(rows, infected.argmax(axis=0), peak > 0),
+            "peak_size": peak,
+            "total_infections": total,
+            "end_day": days_at(rows, after_last, after_last < len(rows)),
+        }
+        return pd.DataFrame(columns, index=self._regions)
+
+    def to_frame(self) -> pd.DataFrame:
+        """Return a long table: ``date`` (or ``day``), ``region``, then each compartment."""
+        rows, regions = self._calendar.rows, self._regions
+        names = variable_names(self.model.compartments)
+        columns = {c: self._history[:, row].ravel() for row, c in enumerate(names)}
+        table = pd.DataFrame(columns)
+        table.insert(0, "region", np.tile(regions, len(rows)))
+        table.insert(0, rows.name, rows.repeat(len(regions)))
+        return table
+
+    def to_xarray(self) -> "xr.Dataset":
+        """Return a Dataset with a variable per compartment, over date (or day) and region."""
+        import xarray as xr
+
+        rows = self._calendar.rows
+        people = {
+            name: ((rows.name, "region"), self._history[:, c].copy(), {"units": "people"})
+            for c, name in enumerate(variable_names(self.model.compartments))
+        }
+        return xr.Dataset(people, coords={rows.name: rows, "region": self._regions.to_numpy()})
+
+    def to_graph(self, date: DayLike | None = None) -> nx.DiGraph:
+        """Return a copy of the graph whose nodes carry one day's state (default: the last).
+
+        Simulating the copy carries on from that day, with `t` and the flows in step. Give that
+        run its `params` and `interventions` anew.
+        """
+        row = len(self._history) - 1 if date is None else self._calendar.row(date, "date")
+        return continued_graph(self, row)
+
+    def save(self, path: PathLike) -> None:
+        """Write the result as NetCDF, with its model and graph. `load_result` opens it."""
+        from metapop.engine._results._netcdf import save_result
+
+        save_result(self, path)
+
+    def __repr__(self) -> str:
+        seed = "" if self.seed is None else f", seed {self.seed}"
+        return (
+            f"<Result of {self.model.name} on {len(self._network.index):,} regions, "
+            f"{self._calendar}, method {self.method!r}{seed}>"
+        )
+
+    def _repr_html_(self) -> str:
+        table = self.summary() if self.model.infected else self.to_frame()
+        if self.model.infected and self._network.index.names != list(map(str, table.index)):
+            table.insert(0, "name", self._network.index.names)
+        body = table.to_html(max_rows=12, float_format="{:,.1f}".format, na_rep="")
+        return f"<div><b>{escape(repr(self)[1:-1])}</b>{body}</div>"
+
+    def _check_not_region(self, key: object) -> None:
+        if (i := self._network.index.find(key)) is not None:
+            example = f"result[{self.model.compartments[-1]!r}][{self._network.index.keys[i]!r}]"
+            raise ModelError(
+                f"{key!r} is a region. Ask for a quantity first, as in {example}."
+            ) from None
+
+    def _values(self, expression: str) -> np.ndarray:
+        """Answer an expression as a read-only (rows, regions) array, without pandas."""
+        elapsed = self._calendar.elapsed
+        return Quantities(self.model, self._history, self._parameters, elapsed).values(expression)
+
+    @property
+    def _regions(self) -> pd.Index:
+        return region_labels(self._network.index.keys)
+
+    @property
+    def _initial_infected(self) -> np.ndarray:
+        return infected_people(self.model, self._history[0])
+
+
+def region_labels(keys: Iterable[Hashable]) -> pd.Index:
+    return pd.Index(list(keys), name="region", tupleize_cols=False)
+
+
+def infected_people(model: Model, state: np.ndarray) -> np.ndarray:
+    return state[[model.compartments.index(name) for name in model.infected]].sum(axis=0)
+
+
+def first_day(values: np.ndarray, threshold: Any, rows: pd.Index, regions: pd.Index) -> pd.Series:
+    """Return the first row at which each column reaches the threshold."""
+    if not is_number(threshold) or not 0 < threshold < math.inf:
+        raise SimulationError(f"threshold is {threshold!r}. Give a number above zero.")
+    reached = values >= threshold
+    days = days_at(rows, reached.argmax(axis=0), reached.any(axis=0))
+    return pd.Series(days, index=regions, name="arrival")
+
+
+def days_at(rows: pd.Index, positions: np.ndarray, exists: np.ndarray | np.bool_) -> np.ndarray:
+    """Return the rows' dates or day numbers at the positions, missing where not `exists`."""
+    days = rows.to_numpy()[np.where(exists, positions, 0)]
+    return np.where(exists, days, np.datetime64("NaT", "s") if days.dtype.kind == "M" else np.nan)

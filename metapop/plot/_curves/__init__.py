@@ -1,0 +1,3 @@
+"""A quantity over time."""
+
+from ._curves import curves

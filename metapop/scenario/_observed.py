@@ -1,0 +1,91 @@
+"""The cases that a scenario's [fit] table picks from a file."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import networkx as nx
+import pandas as pd
+
+from metapop._support import as_day, day_text, did_you_mean, listing, warn
+from metapop.errors import DataError
+from metapop.graph import RegionIndex
+from metapop.scenario._graph import picked
+from metapop.tables import read_cases
+
+Cases: TypeAlias = pd.DataFrame | pd.Series
+
+
+def observed_cases(table: Mapping[str, Any], path: Path, G: nx.DiGraph) -> Cases:
+    """Return days by regions of the graph, or with `total` one series for the whole of it."""
+    options = picked(table, "region", "date", "value", "sheet", "encoding", "decimal", "dayfirst")
+    cases, index = _within_dates(read_cases(path, **options), table, path), RegionIndex.of(G)
+    if "regions" in table:
+        cases = cases[_chosen(table["regions"], list(cases.columns), index, path)]
+    if table.get("total"):
+        return cases.sum(axis=1, skipna=False)
+    if cases.shape[1] == len(index) == 1:
+        return cases.set_axis(index.keys, axis=1)
+    cases = _in_the_graph(cases, index, path)
+    _warn_of_cities_apart(cases, G, index, path)
+    return cases
+
+
+def _within_dates(cases: pd.DataFrame, table: Mapping[str, Any], path: Path) -> pd.DataFrame:
+    days = {k: as_day(day, k, DataError) for k, day in picked(table, "since", "until").items()}
+    kept = cases.sort_index().loc[days.get("since") : days.get("until")]
+    if kept.empty:
+        raise DataError(
+            f"since and until leave no day of {path}, which runs from "
+            f"{day_text(cases.index.min())} to {day_text(cases.index.max())}. Check them."
+        )
+    return kept
+
+
+def _chosen(regions: Any, columns: list[str], index: RegionIndex, path: Path) -> list[str]:
+    """A region goes by its name in the file, or by any name that the graph has for it."""
+    chosen: list[str] = []
+    for region in map(str, regions if isinstance(regions, list) else [regions]):
+        found = [region]
+        if region not in columns:
+            place = index.find(region)
+            found = [name for name in columns if place is not None and index.find(name) == place]
+        if not found:
+            hint = did_you_mean(region, columns) or f" It has {listing(columns)}."
+            raise DataError(f"regions in [fit] lists {region!r}, which {path} lacks.{hint}")
+        chosen += found
+    if not chosen:
+        raise DataError("regions in [fit] is empty. Name some, or leave it out.")
+    return list(dict.fromkeys(chosen))
+
+
+def _in_the_graph(cases: pd.DataFrame, index: RegionIndex, path: Path) -> pd.DataFrame:
+    """Published tables usually cover more places than a model does."""
+    others = [name for name in cases.columns if index.find(name) is None]
+    if len(others) == cases.shape[1]:
+        raise DataError(
+            f"no series in {path} is a region of the graph: it has {listing(others)}, and the "
+            f"graph has {listing(index.names)}. Name each after its region, or add total = true "
+            "to [fit] if together they count the whole graph."
+        )
+    if others:
+        warn(
+            f"{len(others):,} of the {cases.shape[1]:,} regions in {path} are not in the graph, "
+            f"and are left out: {listing(others)}. Check their spelling, or choose with regions "
+            "in [fit]."
+        )
+    return cases.drop(columns=others)
+
+
+def _warn_of_cities_apart(
+    cases: pd.DataFrame, G: nx.DiGraph, index: RegionIndex, path: Path
+) -> None:
+    """A province's published count includes a city that the graph may have taken out of it."""
+    seen = {index.position(name) for name in cases.columns}
+    for city, (_, key) in enumerate(G.nodes(data="province")):
+        if city not in seen and key in G and (province := index.position(key)) in seen:
+            warn(
+                f"in the graph, {index.label(province)} leaves out {index.label(city)}, which "
+                f"{path} may count in it. If so, give that city a series of its own and subtract "
+                "it, or leave the province out with regions in [fit]."
+            )

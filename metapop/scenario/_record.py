@@ -1,0 +1,87 @@
+"""A command's output folder, and the record in it of how its files were made."""
+
+import hashlib
+import json
+import os
+import platform
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+from metapop import __version__
+from metapop._support import as_path, staged_folder
+from metapop.cli import warnings_so_far
+from metapop.errors import DataError
+from metapop.scenario._scenario import Scenario
+
+RECORD = "run.json"
+_LIBRARIES = ("numpy", "scipy", "pandas", "numba")
+# What only some runs write. Left by an earlier run, these would pass for this one's.
+_OCCASIONAL = ("alternatives.csv", "chance.png", "result.nc", "fit.csv", "fit.png")
+
+
+@contextmanager
+def output_folder(out: Path, inputs: list[Path]) -> Iterator[Path]:
+    """Yield a scratch folder, whose files all replace the last run's if the block succeeds."""
+    out = as_path(out)  # the shells of Windows leave ~ to the program
+    # Only what the last run says that it wrote may be removed: the rest is the user's.
+    last = last_record(out, "outputs", list)
+    outdated = [name for name in _OCCASIONAL if name in last]
+    with staged_folder(out, inputs=inputs, outdated=outdated) as stage:
+        try:
+            yield stage
+        except DataError as error:
+            raise DataError(str(error).replace(str(stage), str(out))) from error
+
+
+def checksums(inputs: list[Path], folder: Path) -> dict[str, str]:
+    """Return each file's SHA-256, under its path from `folder`."""
+    sums = {}
+    for path in inputs:
+        try:
+            with path.open("rb") as file:
+                sums[_relative(path, folder)] = hashlib.file_digest(file, "sha256").hexdigest()
+        except OSError as error:
+            raise DataError(f"cannot read {path}: {error.strerror or error}.") from error
+    return sums
+
+
+def write_record(
+    stage: Path, scenario: Scenario, sums: Mapping[str, str], fit: Mapping[str, Any] | None = None
+) -> list[str]:
+    """Write what it takes to repeat the run, and return the names of all the files."""
+    names = [path.relative_to(stage).as_posix() for path in stage.rglob("*") if path.is_file()]
+    names = sorted([*names, RECORD], key=lambda name: ("/" in name, name))
+    record = {
+        "metapop": __version__,
+        "python": platform.python_version(),
+        "libraries": {name: metadata.version(name) for name in _LIBRARIES},
+        "seed": scenario.settings.get("seed"),
+        "inputs": sums,
+        "settings": scenario.settings,
+        **({} if fit is None else {"fit": fit}),
+        "warnings": warnings_so_far(),
+        "outputs": names,
+    }
+    # JSON has no NaN, which a fit's figures can be.
+    plain = json.loads(json.dumps(record, default=str), parse_constant=lambda _: None)
+    text = json.dumps(plain, ensure_ascii=False, indent=2) + "\n"
+    (stage / RECORD).write_bytes(text.encode("utf-8", "backslashreplace"))
+    return names
+
+
+def last_record(out: Path, key: str, kind: type = dict) -> Any:
+    """Return an entry of the folder's record, which is empty if there is none."""
+    try:
+        return kind(json.loads((out / RECORD).read_bytes())[key])
+    except (OSError, ValueError, TypeError, KeyError):
+        return kind()
+
+
+def _relative(path: Path, folder: Path) -> str:
+    try:
+        return Path(os.path.relpath(path, folder)).as_posix()
+    except ValueError:  # on another drive
+        return path.as_posix()

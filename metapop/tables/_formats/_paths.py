@@ -1,0 +1,83 @@
+"""Turn files, folders and patterns into a list of files."""
+
+import glob
+import os
+from collections.abc import Callable, Iterable
+from pathlib import Path
+
+from metapop._support import PathLike, as_path, did_you_mean, listing, warn
+from metapop.errors import DataError
+
+TABLE_SUFFIXES = frozenset(
+    {".csv", ".tsv", ".tab", ".txt", ".dat", ".xls", ".xlsx", ".xlsm", ".json", ".jsonl", ".jsonp"}
+)
+_DOCUMENTS = ("readme", "license", "licence", "requirements", "说明", "使用说明", "数据说明")
+
+
+def expand_paths(
+    paths: PathLike | Iterable[PathLike], also: Callable[[Path], bool] | None = None
+) -> list[Path]:
+    """Return each file once. A folder gives every table under it, in order of name.
+
+    `also` accepts files in a folder that are not named like tables.
+    """
+    several = isinstance(paths, Iterable) and not isinstance(paths, str | bytes)
+    given = list(paths) if several else [paths]  # type: ignore[arg-type]
+    if not given:
+        raise DataError("no files were given. Name a file, a folder or a pattern such as '*.csv'.")
+    files = [file for path in given for file in _expand(as_path(path), also)]
+    return list({os.path.realpath(file): file for file in files}.values())
+
+
+def missing_file(path: Path) -> DataError:
+    """Describe a file that is not there, with the nearest name beside it."""
+    try:
+        hint = did_you_mean(path.name, (other.name for other in path.parent.iterdir()))
+    except OSError:
+        hint = ""
+    return DataError(f"{path} does not exist.{hint or ' Check the path.'}")
+
+
+def plain_suffix(path: Path) -> str:
+    """Return the lower-case suffix, looking through `.gz`."""
+    return Path(path.name.lower().removesuffix(".gz")).suffix
+
+
+def _expand(path: Path, also: Callable[[Path], bool] | None) -> list[Path]:
+    if os.path.isdir(path):  # noqa: PTH112 (pathlib raises on a name that is too long)
+        return _tables_under(path, also)
+    if os.path.exists(path):  # noqa: PTH110
+        return [path]
+    if not any(mark in str(path) for mark in "*?["):
+        raise missing_file(path)
+    # The shells of Windows leave patterns to the program.
+    matches = sorted(map(Path, glob.glob(str(path), recursive=True)))  # noqa: PTH207
+    files = [
+        file for match in matches if not _is_litter(match.name) for file in _expand(match, also)
+    ]
+    if not files:
+        raise DataError(f"no file matches {path}. Check the pattern.")
+    return files
+
+
+def _tables_under(folder: Path, also: Callable[[Path], bool] | None) -> list[Path]:
+    files = [
+        file
+        for file in sorted(folder.rglob("*"))
+        if file.is_file()
+        and not any(map(_is_litter, file.relative_to(folder).parts))
+        and not file.name.lower().startswith(_DOCUMENTS)
+    ]
+    tables = [
+        file for file in files if plain_suffix(file) in TABLE_SUFFIXES or (also and also(file))
+    ]
+    if not tables:
+        raise DataError(f"{folder} holds no CSV, TSV, Excel or JSON files. Check the folder.")
+    if len(tables) < len(files):
+        others = sorted({file.name for file in set(files) - set(tables)})
+        warn(f"{folder}: left out files that are not named like tables: {listing(others)}.")
+    return tables
+
+
+def _is_litter(name: str) -> bool:
+    return name.startswith((".", "~$", "__MACOSX")) or name.lower() in {"thumbs.db", "desktop.ini"}

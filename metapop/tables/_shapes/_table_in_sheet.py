@@ -1,0 +1,139 @@
+"""Find the table in a sheet, among titles, footnotes and empty rows and columns."""
+
+import re
+
+import numpy as np
+
+from metapop._support import PathLike
+from metapop.errors import DataError
+from metapop.tables._cells import Table, is_numeric, place
+from metapop.tables._formats import DEFAULTS, Options, Sheet, read_sheets
+from metapop.tables._shapes._header_row import NOTE, find_header, is_value
+
+_EDGE_ROWS = 100
+
+
+def find_table(sheet: Sheet, options: Options) -> Table | None:
+    """Return the sheet's table, or None if it has no header with rows under it."""
+    used = np.flatnonzero(sheet.cells.any(axis=1))
+    if len(used) < 2:
+        return None
+    top = find_header(sheet, used[:_EDGE_ROWS].tolist())
+    above, body = used[used < top], used[used > top]
+    body, below = _split_footnotes(sheet, top, body)
+    body = _without_interruptions(sheet, top, body)
+    if not len(body):
+        return None
+    unbroken = body[-1] - body[0] == len(body) - 1
+    cells = sheet.cells[body[0] : body[-1] + 1] if unbroken else sheet.cells[body]
+    header = _aligned_header(sheet, top, cells)
+    _check_rows(sheet, top, header, body, cells)
+    kept = cells.any(axis=0) | (np.array(header, dtype=object) != "")
+    return Table(
+        sheet,
+        options,
+        header=tuple(name for name, keep in zip(header, kept, strict=True) if keep),
+        header_row=top + 1,
+        cells=cells if kept.all() else cells[:, kept],
+        rows=body + 1,
+        titles=tuple(" ".join(sheet.filled(row)) for row in above),
+        footnotes=tuple(" ".join(sheet.filled(row)) for row in below),
+    )
+
+
+def _split_footnotes(sheet: Sheet, top: int, body: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """A lone short cell may be a region whose values are missing, and so stays in the table."""
+    width, start = len(sheet.filled(top)), len(body)
+    for position in range(len(body) - 1, max(len(body) - _EDGE_ROWS, 0), -1):
+        cells = sheet.filled(body[position])
+        marked = NOTE.match(cells[0]) is not None
+        has_values = any(map(is_value, cells[1:]))
+        if (has_values or len(cells) >= width) and not (marked and _is_prose(cells, width)):
+            break
+        apart = body[position] > body[position - 1] + 1 and len(cells) == 1
+        if marked or apart or len(cells[0].split()) > 5 or cells[-1].endswith((".", "。")):
+            start = position
+    return body[:start], body[start:]
+
+
+def _is_prose(cells: list[str], width: int) -> bool:
+    """Tell a note that its own commas have split from a row whose name only begins like one."""
+    plainly = re.match(
+        r"(?i)#\s|(notes?|(data )?sources?|注|备注|(数据|资料)来源)\s*[:：]", cells[0]
+    )
+    wordy = len(cells[0].split()) > 2 or not any(map(is_numeric, cells[1:]))
+    return (len(cells) < width and wordy) or plainly is not None
+
+
+def _without_interruptions(sheet: Sheet, top: int, body: np.ndarray) -> np.ndarray:
+    """Drop comment lines, rules, and the header where joined files repeat it."""
+    header = sheet.cells[top]
+    first = int(np.flatnonzero(header)[-1])
+    suspects = body[sheet.cells[body, first] == header[first]]
+    dropped = suspects[(sheet.cells[suspects] == header).all(axis=1)].tolist()
+    leading = sheet.cells[body, 0]
+    for code in np.flatnonzero(np.bincount(leading)).tolist():
+        if sheet.texts[code].startswith(("# ", "---", "===", "```")):
+            dropped += body[leading == code].tolist()
+    return body[~np.isin(body, dropped)] if dropped else body
+
+
+def _aligned_header(sheet: Sheet, top: int, cells: np.ndarray) -> list[str]:
+    """R writes no header above its row names, which leaves the others one place too far left."""
+    header = sheet.row(top)
+    if top >= len(sheet.widths) or header[-1] or not header[0] or not cells[:, -1].any():
+        return header
+    labels = sheet.texts[cells[:, 0]].tolist()
+    counted = labels == [str(number + 1) for number in range(len(labels))]
+    short = sheet.widths[top] == len(header) - 1 and len(header) > 2
+    named = header[0] in labels or (counted and cells[:, -1].all() and sheet.delimiter in " \t")  # type: ignore[operator]
+    return ["", *header[:-1]] if short and named else header
+
+
+def _check_rows(
+    sheet: Sheet, top: int, header: list[str], body: np.ndarray, cells: np.ndarray
+) -> None:
+    """Refuse rows that a stray separator, a stray quote or a cut has put out of step."""
+    if top >= len(sheet.widths) or sheet.delimiter is None:
+        return
+    named = max(position for position, name in enumerate(header) if name) + 1
+    spill = cells[:, max(named, sheet.widths[top]) :]
+    too_long = np.asarray(spill.any(axis=1))
+    widths = np.array(sheet.widths)[body[body < len(sheet.widths)]]
+    if (widths == sheet.widths[top]).any():  # the last cell of a long row may be empty
+        too_long[: len(widths)] |= widths > sheet.widths[top]
+    # A number that its own comma has split pushes a number past the header, or into a last
+    # column of remarks.
+    remarks = not any(map(is_numeric, sheet.texts[cells[:200, named - 1][~too_long[:200]]]))
+    pushed = cells[:, named - 1 :] if remarks and not too_long.all() else spill
+    for position in np.flatnonzero(too_long)[:1000]:
+        if any(map(is_numeric, sheet.texts[pushed[position]])):
+            raise DataError(
+                f"{place(sheet, body[position] + 1)}: {sheet.filled(body[position])!r:.100} has "
+                f"more cells than the header in row {top + 1}. Put quotes around any name or "
+                f"number that contains {sheet.delimiter!r}, or give every column a header."
+            )
+    if body[-1] == len(sheet.cells) - 1 and (sheet.open_width or named) < named:
+        raise DataError(
+            f"{place(sheet, body[-1] + 1)}: the file ends in the middle of the row "
+            f"{sheet.filled(body[-1])!r:.100}. It is cut short: copy or download it again."
+        )
+    for code in [code for code, text in enumerate(sheet.texts.tolist()) if "\n" in text]:
+        lines = [line.split(sheet.delimiter) for line in sheet.texts[code].split("\n")]
+        if any(len(line) == named > 1 and any(map(is_numeric, line)) for line in lines):
+            for position in np.flatnonzero((cells == code).any(axis=1))[:1]:
+                raise DataError(
+                    f"{place(sheet, body[position] + 1)}: a quotation mark is not closed, so the "
+                    f"cell {sheet.texts[code]!r:.60} takes in other rows. Close or remove it."
+                )
+
+
+def read_tables(path: PathLike, options: Options = DEFAULTS) -> list[Table]:
+    """Return the table of each sheet that has one. There is always at least one."""
+    tables = [find_table(sheet, options) for sheet in read_sheets(path, options)]
+    found = [table for table in tables if table is not None]
+    if not found:
+        raise DataError(
+            f"{path} is empty, or has no rows of data under a header. Save or download it again."
+        )
+    return found
