@@ -2,6 +2,7 @@ from . import baidu as baidu
 from . import china as china
 from . import models as models
 from . import plot as plot
+from . import scenario as scenario
 from . import studies as studies
 from .analysis import Fit as Fit
 from .analysis import Free as Free
@@ -15,6 +16,7 @@ from .analysis import sensitivity as sensitivity
 from .engine import Ensemble as Ensemble
 from .engine import Intervention as Intervention
 from .engine import Result as Result
+from .engine import Run as Run
 from .engine import Simulator as Simulator
 from .engine import load_result as load_result
 from .engine import simulate as simulate

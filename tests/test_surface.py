@@ -18,7 +18,10 @@ from metapop.scenario._schema import KEYS
 
 RELEASED = Path(__file__).with_name("surface.txt")
 REFERENCE = Path(__file__).parents[1] / "docs" / "api.md"
-MODULES = ["metapop", *(f"metapop.{m}" for m in ("models", "china", "baidu", "plot", "studies"))]
+MODULES = [
+    "metapop",
+    *(f"metapop.{m}" for m in ("models", "china", "baidu", "plot", "scenario", "studies")),
+]
 _ENTRY = re.compile(r"^\| `(?P<name>[\w.]+)[^`]*` \|", re.MULTILINE)
 
 
@@ -39,7 +42,7 @@ def public_objects():
 
 def arguments(value):
     """Return the parameters of what users call. They do not construct results themselves."""
-    made_by_us = {"Result", "Ensemble", "Fit", "Migration", "Study"}
+    made_by_us = {"Result", "Ensemble", "Fit", "Migration", "Study", "Run", "Scenario"}
     is_class = inspect.isclass(value) and not issubclass(value, Exception)
     is_function = inspect.isfunction(value) or inspect.ismethod(value)
     if not (is_function or is_class) or value.__name__ in made_by_us:

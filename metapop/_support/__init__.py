@@ -1,7 +1,9 @@
-"""Small services that every folder needs: messages, safe writes, settings and progress."""
+"""Small services that every folder needs: checks, messages, safe writes, settings and progress."""
 
-from ._days import Day, DayLike, as_dates, as_day, day_text, is_number
-from ._files import PathLike, as_path, staged_file, staged_folder
-from ._messages import counted, did_you_mean, listing, warn
+from ._arguments import check_switch, checked_choice, checked_count, checked_seed, detached
+from ._arguments import one_or_several
+from ._days import Day, DayLike, as_dates, as_day, day_text, is_number, is_whole
+from ._files import PathLike, as_path, check_version, staged_file, staged_folder
+from ._messages import counted, damage_reported, did_you_mean, listing, warn
 from ._progress import notice, progress
 from ._settings import bundled, cache_folder, offline

@@ -19,7 +19,7 @@ _YEAR_FIRST = re.compile(r"\s*(\d{4}[-/.]\d{1,2}[-/.]\d{1,2}([ T].*)?|\d{8})\s*"
 
 def as_day(value: object, what: str, error: type[MetapopError]) -> Day:
     """Return a date at midnight or a whole number, or raise `error` about `what`."""
-    if is_number(value) and float(value).is_integer():
+    if is_whole(value):
         return int(value)
     if _looks_like_date(value):
         try:
@@ -63,6 +63,10 @@ def is_number(value: object) -> TypeGuard[float]:
     except OverflowError:
         return False
     return True
+
+
+def is_whole(value: object) -> TypeGuard[float]:
+    return is_number(value) and float(value).is_integer()
 
 
 def _index_of(stamps: list[pd.Timestamp]) -> pd.DatetimeIndex:

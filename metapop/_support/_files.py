@@ -101,3 +101,12 @@ def _refuse_to_overwrite(outputs: list[Path], inputs: list[PathLike]) -> None:
                 f"{output} is an input, and the output would overwrite it. "
                 "Choose another output folder."
             )
+
+
+def check_version(path: Path, version: int, newest: int) -> None:
+    """Refuse what a later metapop saved."""
+    if version > newest:
+        raise DataError(
+            f"{path} has format version {version}, and this metapop reads up to version {newest}. "
+            "Upgrade metapop to open it."
+        )

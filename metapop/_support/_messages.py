@@ -3,9 +3,10 @@
 import difflib
 import inspect
 import warnings
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 
-from metapop.errors import MetapopWarning
+from metapop.errors import DataError, MetapopWarning
 
 
 def did_you_mean(word: object, known: Iterable[object]) -> str:
@@ -36,3 +37,14 @@ def warn(message: str) -> None:
     while frame is not None and frame.f_globals.get("__name__", "").startswith("metapop."):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, MetapopWarning, stacklevel=level)
+
+
+@contextmanager
+def damage_reported(message: Callable[[Exception], str]) -> Iterator[None]:
+    """Turn any failure in the block into a DataError: a damaged file can cause any kind."""
+    try:
+        yield
+    except (DataError, MemoryError):
+        raise
+    except Exception as error:
+        raise DataError(message(error)) from error

@@ -1,11 +1,6 @@
-from ._account import readings_text as readings_text
-from ._account import travel_text as travel_text
 from ._download import download as download
 from ._figures import K as K
 from ._figures import calibrate as calibrate
-from ._flows import finest_level as finest_level
-from ._flows import travel as travel
-from ._folder import GraphFolder as GraphFolder
+from ._ingest import ingest as ingest
 from ._migration import Migration as Migration
-from ._migration import graph_of as graph_of
-from ._read import read as read
+from ._migration import read as read

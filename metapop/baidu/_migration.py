@@ -1,26 +1,18 @@
 """Baidu's figures once read, and the flows and graphs that follow from them."""
 
 import functools
+from collections.abc import Iterable
 
 import networkx as nx
 import numpy as np
 import pandas as pd
 
-from metapop._support import DayLike, listing, warn
-from metapop.baidu._account import Reading
-from metapop.baidu._figures import (
-    DIRECTIONS,
-    INDEX,
-    PRODUCT,
-    SHARE,
-    K,
-    adcodes,
-    dates_of,
-    spans_text,
-)
-from metapop.baidu._flows import Travel, travel
-from metapop.china import LEVELS, Names, PopulationSource, label, populations, shapes
-from metapop.graph import assemble_graph, checked_coupling
+from metapop._support import DayLike, PathLike
+from metapop.baidu import _figures
+from metapop.baidu._flows import graph_of, travel
+from metapop.baidu._reading import read_figures
+from metapop.china import LEVELS, Names, PopulationSource, populations
+from metapop.graph import checked_coupling
 
 
 class Migration:
@@ -38,21 +30,23 @@ class Migration:
     ['date', 'direction', 'adcode', 'index']
     """
 
-    def __init__(self, rows: pd.DataFrame, readings: list[Reading]) -> None:
+    def __init__(self, rows: pd.DataFrame) -> None:
         self._rows = rows
-        self._readings = readings
 
     def __repr__(self) -> str:
-        index, shares, products = np.bincount(self._rows["kind"], minlength=PRODUCT + 1)
+        index, shares, products = np.bincount(self._rows["kind"], minlength=_figures.PRODUCT + 1)
         held = f"{index:,} index values, {shares:,} shares"
         held += f", {products:,} values of index × share" if products else ""
-        areas, days = self._rows["area"].nunique(), spans_text(self._rows["day"].unique(), 2)
+        areas, days = (
+            self._rows["area"].nunique(),
+            _figures.spans_text(self._rows["day"].unique(), 2),
+        )
         return f"<Migration: {held}; areas: {areas}; {days}>"
 
     @functools.cached_property
     def index(self) -> pd.DataFrame:
         """The scale index: ``date``, ``direction`` ("out" or "in"), ``adcode``, ``index``."""
-        rows = self._rows[self._rows["kind"] == INDEX]
+        rows = self._rows[self._rows["kind"] == _figures.INDEX]
         return _labelled(rows).assign(index=rows["value"].to_numpy())
 
     @functools.cached_property
@@ -62,9 +56,9 @@ class Migration:
         ``percent`` of those who leave `adcode` go to `other_adcode`, or of those who enter it
         come from there. ``level`` tells a list of cities from a list of provinces.
         """
-        rows = self._rows[self._rows["kind"] == SHARE]
+        rows = self._rows[self._rows["kind"] == _figures.SHARE]
         return _labelled(rows).assign(
-            other_adcode=adcodes()[rows["other"]],
+            other_adcode=_figures.adcodes()[rows["other"]],
             percent=rows["value"].to_numpy(),
             level=np.array(LEVELS, dtype=object)[rows["level"]],
         )
@@ -73,7 +67,7 @@ class Migration:
         self,
         level: str = "city",
         *,
-        k: float = K,
+        k: float = _figures.K,
         start: DayLike | None = None,
         end: DayLike | None = None,
         fill: str | None = None,
@@ -102,7 +96,7 @@ class Migration:
         self,
         level: str = "city",
         *,
-        k: float = K,
+        k: float = _figures.K,
         start: DayLike | None = None,
         end: DayLike | None = None,
         fill: str | None = None,
@@ -150,46 +144,61 @@ class Migration:
         return graph_of(found, populations(found.codes, population), coupling)
 
 
-def graph_of(found: Travel, people: list[float], coupling: str) -> nx.DiGraph:
-    """Join flows, populations and boundaries."""
-    _warn_of_too_few(found, np.array(people))
-    table = shapes(found.codes)
-    nodes = table.assign(population=people).to_dict("index")
-    for name, unlisted in zip(("outflow", "inflow"), found.unlisted, strict=True):
-        for node, daily in zip(nodes.values(), unlisted, strict=True):
-            if daily.any():
-                node[name] = daily
-    G = assemble_graph(
-        nodes,
-        found.origin,
-        found.destination,
-        found.flow,
-        dates=found.dates,
-        coupling=coupling,
-        crs=table.crs.to_string(),
-    )
-    G.graph["baidu_k"] = found.k
-    return G
+def read(
+    paths: PathLike | Iterable[PathLike],
+    *,
+    area: str | int | None = None,
+    direction: str | None = None,
+    date: DayLike | None = None,
+    year: int | None = None,
+    level: str | None = None,
+    unit: str | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    dayfirst: bool | None = None,
+) -> Migration:
+    """Read Baidu Migration files: the service's replies, or tables in any usual layout.
 
+    A file's area, direction and date come from its content, else from its name or its folder's.
+    The keywords answer what remains, and an error says which one is needed.
 
-def _warn_of_too_few(found: Travel, people: np.ndarray) -> None:
-    """Chinese yearbooks count in ten thousands, and a copied column often loses that unit."""
-    daily = found.flow.mean(axis=1)
-    moving = [np.bincount(end, daily, len(people)) for end in (found.origin, found.destination)]
-    most = np.max(moving + found.unlisted.mean(axis=2), axis=0)
-    if len(short := np.flatnonzero(most > people)):
-        worst = short[np.argmax(most[short])]
-        warn(
-            f"more people leave or enter {listing((label(found.codes[i]) for i in short), 3)} on "
-            f"an average day than live there, such as {most[worst]:,.0f} against "
-            f"{people[worst]:,.0f}. Check k, and that populations are in people, not in 万."
-        )
+    Parameters
+    ----------
+    paths
+        Files, folders or patterns. JSON, JSONP, CSV, TSV, xls and xlsx are read, also gzipped.
+    area
+        The province or city whose figures these are.
+    direction
+        ``"out"`` or ``"in"``.
+    date
+        The day of a list that holds one day.
+    year
+        The year of dates written without one, such as 1月22日.
+    level
+        ``"city"`` or ``"province"``, for a name in a table that could be either.
+    unit
+        For numbers that do not show it: ``"percent"``, ``"fraction"``, ``"index"``, or
+        ``"product"`` for an index already multiplied by a fraction.
+    sheet, encoding, decimal, dayfirst
+        As in `metapop.read_flows`.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> _ = Path("wuhan_out_20200122.csv").write_text("city,percent\\nXiaogan,60\\nEzhou,20\\n")
+    >>> read("wuhan_out_20200122.csv").shares[["adcode", "other_adcode", "percent"]]
+       adcode other_adcode  percent
+    0  420100       420700     20.0
+    1  420100       420900     60.0
+    """
+    return Migration(read_figures(paths, locals())[0])
 
 
 def _labelled(rows: pd.DataFrame) -> pd.DataFrame:
     columns = {
-        "date": dates_of(rows["day"]),
-        "direction": np.array(DIRECTIONS, dtype=object)[rows["direction"]],
-        "adcode": adcodes()[rows["area"]],
+        "date": _figures.dates_of(rows["day"]),
+        "direction": np.array(_figures.DIRECTIONS, dtype=object)[rows["direction"]],
+        "adcode": _figures.adcodes()[rows["area"]],
     }
     return pd.DataFrame(columns)

@@ -7,16 +7,8 @@ from ._backdrop import SOUTH_CHINA_SEA, are_adcodes, maritime_line, provinces
 from ._divisions import LEVELS, checked_level, divisions, is_at, province_of
 from ._fetch import FetchError, address, fetch, refuse_if_offline
 from ._given import PopulationSource
-from ._lookup import (
-    ambiguous_name,
-    candidates,
-    lookup,
-    lookup_all,
-    off_the_map,
-    settled,
-    unknown_name,
-    without_rare_meaning,
-)
+from ._lookup import ambiguous_name, candidates, lookup, lookup_all, off_the_map, settled
+from ._lookup import unknown_name, without_rare_meaning
 from ._names import english_name, label
 from ._populations import NoPopulations, populations
 from ._regions import Names, regions, shapes, with_cities_apart

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import cnmaps_data.provider
 
-from metapop._support import did_you_mean
+from metapop._support import checked_choice
 from metapop.errors import DataError
 
 LEVELS = ("province", "city")
@@ -89,8 +89,4 @@ def cities_of(code: str) -> list[str]:
 
 
 def checked_level(level: object) -> str:
-    """Return the level if it is one of ours."""
-    if not isinstance(level, str) or level not in LEVELS:
-        hint = did_you_mean(level, LEVELS)
-        raise DataError(f"unknown level {level!r}.{hint} Choose 'province' or 'city'.")
-    return level
+    return checked_choice(level, "level", LEVELS, DataError)

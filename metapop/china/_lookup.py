@@ -3,9 +3,9 @@
 import functools
 import re
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
-from metapop._support import did_you_mean, is_number
+from metapop._support import did_you_mean, is_number, one_or_several
 from metapop.china._divisions import OTHER_CODES, checked_level, divisions, is_at, province_of
 from metapop.china._names import english_name, fold, label, short_name, spellings
 from metapop.errors import DataError
@@ -70,9 +70,7 @@ def lookup(name: str | int, *, level: str | None = None, within: str | int | Non
 
 def lookup_all(names: object, *, level: str | None = None) -> list[str]:
     """Return the distinct adcodes of one name or of several."""
-    several = isinstance(names, Iterable) and not isinstance(names, str | bytes)
-    given: Iterable = names if several else [names]  # type: ignore[assignment]
-    return list(dict.fromkeys(lookup(name, level=level) for name in given))
+    return list(dict.fromkeys(lookup(name, level=level) for name in one_or_several(names)))
 
 
 def candidates(name: object) -> tuple[str, ...]:

@@ -15,13 +15,9 @@ import typer
 from metapop import __version__
 from metapop.cli._arrival import arrival
 from metapop.cli._console import plain_messages, say, say_aside
-from metapop.cli._demo import demo
-from metapop.cli._download import download
-from metapop.cli._fit import fit
-from metapop.cli._ingest_baidu import ingest_baidu
-from metapop.cli._ingest_flows import ingest_flows
-from metapop.cli._reproduce import reproduce
-from metapop.cli._run import run
+from metapop.cli._ingest import download, ingest_baidu, ingest_flows
+from metapop.cli._run import fit, run
+from metapop.cli._studies import demo, reproduce
 from metapop.errors import MetapopError
 
 _MISTAKE, _INTERRUPTED = 2, 130

@@ -1,23 +1,20 @@
 """The Simulator class, and `simulate`."""
 
-import secrets
-import threading
+import copy
+import inspect
 from collections.abc import Callable, Iterable, Mapping
-from typing import Any
+from typing import Any, Self
 
 import networkx as nx
-import numpy as np
 import pandas as pd
 
-from metapop._support import DayLike, warn
+from metapop._support import DayLike, did_you_mean
 from metapop.engine._ensembles import Ensemble, run_ensemble
-from metapop.engine._inputs import Intervention, Setup, Tables, check_given, make_calendar
-from metapop.engine._methods import Run
-from metapop.engine._packing import make_plan
+from metapop.engine._inputs import Intervention
 from metapop.engine._results import Result
+from metapop.engine._runs import Run, Solver, prepare
 from metapop.errors import SimulationError
-from metapop.graph import Network
-from metapop.model import Model, checked_model
+from metapop.model import Model
 
 Initial = Mapping[Any, Mapping[str, float]]
 
@@ -55,13 +52,40 @@ class Simulator:
         rtol: float = 1e-6,
         steps_per_day: int | None = None,
     ) -> None:
-        network, model = Network.of(G), checked_model(model)
-        calendar = make_calendar(network, start, end, days)
-        self._setup = Setup.of(network, model, calendar, initial, params, interventions)
-        self._plan = make_plan(self._setup, method, rtol, steps_per_day)
-        self._seed = checked_seed(seed)
-        for message in self._plan.warnings:
-            warn(message)
+        self._solver = prepare(
+            {name: value for name, value in locals().items() if name in _ARGUMENTS}
+        )
+
+    def replace(self, **arguments: Any) -> Self:
+        """Return a copy with other arguments. Only what they change is checked and packed again.
+
+        Each takes the place of the old one whole, so new `params` do not go on top of the old.
+        A new `end` or `days` takes the place of either, and `steps_per_day` goes with its method.
+
+        Examples
+        --------
+        >>> import metapop as mp
+        >>> sim = Simulator(mp.region_graph({"A": 1000}), mp.models.SI(beta=0.2), days=30)
+        >>> sim.replace(days=60, method="daily").run()
+        <Result of SI on 1 regions, day 0 to day 60, method 'daily'>
+        """
+        for name in arguments.keys() - _ARGUMENTS:
+            raise TypeError(
+                f"a Simulator has no argument {name!r}.{did_you_mean(name, _ARGUMENTS)}"
+            )
+        twin = copy.copy(self)
+        twin._solver = prepare(arguments, self._solver)
+        return twin
+
+    def start(
+        self,
+        params: Mapping[str, Any] | None = None,
+        initial: Initial | None = None,
+        seed: int | None = None,
+    ) -> Run:
+        """Begin a `Run` that you advance yourself. The arguments are those of `run`."""
+        inputs, seed = self._solver.inputs, self._solver.chosen_seed(seed)
+        return Run(self._solver, inputs.tables_with(params), inputs.state_with(initial), seed)
 
     def run(
         self,
@@ -71,8 +95,9 @@ class Simulator:
         seed: int | None = None,
     ) -> Result:
         """Run once. `params` go on top of the simulator's; `initial` and `seed` replace its own."""
-        tables, state = self._setup.tables_with(params), self._setup.state_with(initial)
-        return self._run(tables, state, self._chosen_seed(seed))
+        run = self.start(params, initial, seed)
+        run.advance(len(self._solver.inputs.calendar.rows) - 1)
+        return run.result()
 
     def ensemble(
         self,
@@ -107,45 +132,29 @@ class Simulator:
         >>> sim.ensemble(20, seed=1, keep=mp.Result.arrival).arrival().shape
         (20, 2)
         """
-        return run_ensemble(self, runs, self._chosen_seed(seed), keep, workers, executor)
+        seed = self._solver.chosen_seed(seed)
+        return run_ensemble(self._solver, runs, seed, keep, workers, executor)
 
     def __repr__(self) -> str:
-        network = self._setup.network
+        inputs, network = self._solver.inputs, self._solver.inputs.network
         return (
-            f"<Simulator of {self._setup.model.name} on {len(network.index):,} regions and "
-            f"{len(network.origin):,} edges, {self._setup.calendar}, "
-            f"coupling {network.coupling!r}, method {self._plan.method!r}>"
+            f"<Simulator of {inputs.model.name} on {len(network.index):,} regions and "
+            f"{len(network.origin):,} edges, {inputs.calendar}, "
+            f"coupling {network.coupling!r}, method {self._solver.method!r}>"
         )
 
-    def _chosen_seed(self, seed: int | None) -> int | None:
-        seed = self._seed if seed is None else checked_seed(seed)
-        if self._plan.method != "stochastic":
-            return None
-        return secrets.randbits(48) if seed is None else seed
 
-    def _run(
-        self,
-        tables: Tables,
-        state: np.ndarray,
-        seed: int | None = None,
-        number: int = 0,
-        cancel: threading.Event | None = None,
-    ) -> Result:
-        """Run with parameters as they are before interventions. `seed` is from `_chosen_seed`."""
-        from metapop.engine._methods import solve  # loads Numba
+_ARGUMENTS = frozenset(inspect.signature(Simulator).parameters)
 
-        setup = self._setup
-        tables = setup.schedule.applied_to(tables)
-        check_given(tables, setup.network.index, setup.calendar)
-        run = Run(self._plan, tables, state)
-        stream = None if seed is None else np.random.SeedSequence(seed, spawn_key=(number,))
-        solve(run, stream, cancel)
-        return self._result(run.history, tables, seed)
 
-    def _result(self, history: np.ndarray, tables: Tables, seed: int | None) -> Result:
-        setup, plan = self._setup, self._plan
-        context = setup.network, setup.calendar, history, tables, setup.schedule.interventions
-        return Result(setup.model, plan.method, seed, *context, plan.warnings)
+def solver_of(sim: object) -> Solver:
+    """Return what a simulator has checked and packed, for reading."""
+    if not isinstance(sim, Simulator):
+        raise SimulationError(
+            f"sim is a {type(sim).__name__}. Give a Simulator, which takes the same arguments "
+            "as simulate."
+        )
+    return sim._solver
 
 
 def simulate(
@@ -200,25 +209,4 @@ def simulate(
     >>> simulate(G, mp.models.SIR(beta=0.4, gamma=0.2), initial={"A": {"I": 10}}, days=60)
     <Result of SIR on 2 regions, day 0 to day 60, method 'ode'>
     """
-    return Simulator(
-        G,
-        model,
-        initial=initial,
-        start=start,
-        end=end,
-        days=days,
-        params=params,
-        interventions=interventions,
-        method=method,
-        seed=seed,
-        rtol=rtol,
-        steps_per_day=steps_per_day,
-    ).run()
-
-
-def checked_seed(seed: object) -> int | None:
-    if seed is None:
-        return None
-    if not isinstance(seed, int | np.integer) or isinstance(seed, bool) or seed < 0:
-        raise SimulationError(f"seed is {seed!r}. Give a whole number, zero or more.")
-    return int(seed)
+    return Simulator(**locals()).run()

@@ -40,7 +40,7 @@ def aggregate(G: nx.Graph, groups: Mapping[Any, Hashable] | pd.Series | str) -> 
     >>> list(aggregate(G, {"A": "North", "B": "North", "C": "South"}).edges(data="flow"))
     [('North', 'South', 15.0)]
     """
-    network = Network.of(G)
+    network = Network(G)
     labels = _group_labels(network, groups)
     position = {label: i for i, label in enumerate(dict.fromkeys(labels))}
     group = np.array([position[label] for label in labels])

@@ -7,11 +7,12 @@ from typing import Any
 import networkx as nx
 import pandas as pd
 
-from metapop.errors import GraphError
-from metapop.graph._edges import checked_fill, checked_series, daily_table, on_regions
+from metapop.errors import DataError, GraphError
+from metapop.graph import _network
+from metapop.graph._edges import checked_series, daily_table, on_regions
+from metapop.graph._fill import check_fill
 from metapop.graph._flow_inputs import flow_rows
 from metapop.graph._geometry import with_geometry
-from metapop.graph._network import Network, RegionIndex, assemble_graph, checked_coupling
 from metapop.graph._nodes import Nodes, region_nodes
 from metapop.tables import FlowRows
 
@@ -60,33 +61,47 @@ def region_graph(
     >>> G.nodes["A"]["population"], G.edges["B", "A"]["flow"]
     (1000000, 1500.0)
     """
-    attributes: dict[str, Any] = {"coupling": checked_coupling(coupling)}
-    checked_fill(fill)
+    check_fill(fill, GraphError)
+    attributes = coupling_attributes(coupling)
     nodes, crs = with_geometry(*region_nodes(regions, key, population), geometry)
-    if crs is not None:
-        attributes["crs"] = crs
     source = os.fspath(regions) if isinstance(regions, str | os.PathLike) else "the regions"
-    return connect(nodes, flows, fill, source, attributes)
+    return connect(nodes, crs, flows, fill, source, attributes)
+
+
+def coupling_attributes(coupling: object, time_away: object = None) -> dict[str, Any]:
+    """Return the checked attributes that say what a graph's flows mean."""
+    attributes = {"coupling": _network.checked_coupling(coupling)}
+    if time_away is not None and coupling != "commuting":
+        raise DataError(
+            "time_away (--time-away) is about commuters. Add --coupling commuting, or in a "
+            'scenario coupling = "commuting", or drop it.'
+        )
+    return (
+        attributes
+        if time_away is None
+        else {**attributes, "time_away": _network.checked_time_away(time_away)}
+    )
 
 
 def connect(
-    nodes: Nodes, flows: Any, fill: str | None, source: str, attributes: dict[str, Any]
+    nodes: Nodes, crs: Any, flows: Any, fill: str | None, source: str, attributes: dict[str, Any]
 ) -> nx.DiGraph:
     """Join the nodes by the flows. `source` says where the nodes came from, for messages."""
-    index = RegionIndex(nodes, list(nodes.values()))
+    attributes = attributes if crs is None else attributes | {"crs": crs}
+    index = _network.RegionIndex(nodes, list(nodes.values()))
     rows, varying = flow_rows(flows, index)
     rows = on_regions(rows, index, source)
     listed = varying is not None
     if varying:
         _refuse_repeated_series(rows, list(varying))
     origin, destination, flow, dates = daily_table(rows.checked(), fill, keep_zeros=listed)
-    G = assemble_graph(nodes, origin, destination, flow, dates=dates, **attributes)
+    G = _network.assemble_graph(nodes, origin, destination, flow, dates=dates, **attributes)
     for position, value in (varying or {}).items():
         i, j = rows.origin[position], rows.destination[position]
         if i != j:
             values = checked_series(value, fill, rows.describe(position))
             G.edges[index.keys[i], index.keys[j]]["flow"] = values
-    network = Network.of(G)
+    network = _network.Network(G)
     network.outflow()
     network.inflow()
     return G

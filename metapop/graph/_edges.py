@@ -6,20 +6,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from metapop._support import day_text, did_you_mean, listing, warn
+from metapop._support import day_text, listing, warn
 from metapop.errors import GraphError, MetapopError
+from metapop.graph._fill import filled
 from metapop.graph._network import DailyValues, RegionIndex, checked_days
 from metapop.tables import MAX_CELLS, FlowRows, as_code
-
-FILLS = ("previous", "interpolate", "zero")
-
-
-def checked_fill(fill: object) -> None:
-    if fill is not None and (not isinstance(fill, str) or fill not in FILLS):
-        raise GraphError(
-            f"unknown fill {fill!r}.{did_you_mean(fill, FILLS)} "
-            "Choose 'previous', 'interpolate' or 'zero'."
-        )
 
 
 class CodeMatcher:
@@ -95,7 +86,7 @@ def daily_table(
     flow = np.zeros((kept.sum(), len(listed)))
     used = kept[edge]
     flow[(np.cumsum(kept) - 1)[edge[used]], column[used]] = rows.flow[used]
-    return origin[kept], destination[kept], _filled(flow, listed, days, fill), days
+    return origin[kept], destination[kept], filled(flow, listed, days, fill), days
 
 
 def checked_series(values: Any, fill: str | None, what: str) -> Any:
@@ -106,7 +97,7 @@ def checked_series(values: Any, fill: str | None, what: str) -> Any:
     if not isinstance(values, pd.Series):
         return flow[0]
     days = _every_day(checked_days(listed, what), 1, fill, f"the values of {what}", GraphError)
-    return pd.Series(_filled(flow, listed, days, fill)[0], index=days)
+    return pd.Series(filled(flow, listed, days, fill)[0], index=days)
 
 
 def _every_day(
@@ -131,19 +122,3 @@ def _every_day(
             "need per_days=7 in read_flows (--per-days)."
         )
     return days
-
-
-def _filled(flow: np.ndarray, listed: pd.Index, days: pd.Index, fill: str | None) -> np.ndarray:
-    if len(days) == len(listed):
-        return flow
-    known, every = days.get_indexer(listed), np.arange(len(days))
-    before = np.searchsorted(known, every, side="right") - 1
-    filled = flow[:, before]
-    for day in np.setdiff1d(every, known):
-        left = before[day]
-        if fill == "zero":
-            filled[:, day] = 0
-        elif fill == "interpolate":
-            share = (day - known[left]) / (known[left + 1] - known[left])
-            filled[:, day] += share * (flow[:, left + 1] - flow[:, left])
-    return filled

@@ -130,7 +130,7 @@ def _check_number(name: str, value: object, most: float) -> None:
 def _placed(regions: Any) -> tuple[Network, np.ndarray]:
     """Return the regions, and the kilometres between them with infinity on the diagonal."""
     G = nx.create_empty_copy(regions) if isinstance(regions, nx.Graph) else region_graph(regions)
-    network = Network.of(G)
+    network = Network(G)
     if len(G) > MAX_REGIONS:
         raise GraphError(
             f"{len(G):,} regions have too many pairs: the limit is {MAX_REGIONS:,} regions. "

@@ -1,7 +1,8 @@
 """What happens inside one region: models and their expression language."""
 
 from ._builtin import SEIQHR, SEIR, SEIRQ, SI, SIAR, SIR
+from ._checks import check_known
 from ._equations import Transition, check_names
 from ._expression import OPERATIONS, Apply, Expression, Name, Number, evaluate, names_in
-from ._model import Model, checked_model
+from ._model import Model, checked_model, equations_of
 from ._parser import FUNCTIONS, error_at, parse

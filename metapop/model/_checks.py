@@ -2,15 +2,13 @@
 
 import contextlib
 import inspect
-from collections.abc import Callable, Iterable
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable, Collection
+from typing import Any
 
-from metapop._support import did_you_mean, listing, warn
+from metapop._support import did_you_mean, listing, one_or_several, warn
 from metapop.errors import ModelError
+from metapop.model._equations import Equations
 from metapop.model._expression import Apply, Name
-
-if TYPE_CHECKING:
-    from metapop.model._model import Model
 
 
 def check_signature(derivative: Callable[..., Any]) -> None:
@@ -25,23 +23,25 @@ def check_signature(derivative: Callable[..., Any]) -> None:
             ) from None
 
 
-def check_meaning_of_infected(model: "Model") -> None:
+def check_meaning_of_infected(
+    equations: Equations, params: Collection[str], infected: tuple[str, ...]
+) -> None:
     """Arrival days and maps ask for `infected`, so a name of the model's must not divert them."""
-    tree = model._equations.helpers.get("infected", Name("infected"))
+    tree = equations.helpers.get("infected", Name("infected"))
     terms = tree.arguments if isinstance(tree, Apply) and tree.operation == "+" else (tree,)
     names = sorted(term.name if isinstance(term, Name) else "" for term in terms)
-    taken = "infected" in (*model.compartments, *model.define)
-    if "infected" in model.params or (taken and model.infected and names != sorted(model.infected)):
-        people = " + ".join(model.infected) or "all who are infected"
+    taken = "infected" in (*equations.compartments, *equations.define)
+    if "infected" in params or (taken and infected and names != sorted(infected)):
+        people = " + ".join(infected) or "all who are infected"
         raise ModelError(
             f"in results and maps, 'infected' means {people}, but this model gives that name to "
             "something else. Rename it, for example to 'infectious'."
         )
 
 
-def check_first_compartment(model: "Model") -> None:
-    first, infected = model.compartments[0], model.infected
-    for each in model._equations.transitions if first in infected else ():
+def check_first_compartment(equations: Equations, infected: tuple[str, ...]) -> None:
+    first = equations.compartments[0]
+    for each in equations.transitions if first in infected else ():
         if each.target in infected and each.source not in (None, *infected):
             warn(
                 f"{first} is named first, so everyone who is not placed elsewhere starts in it, "
@@ -50,8 +50,8 @@ def check_first_compartment(model: "Model") -> None:
             return
 
 
-def check_known(name: object, kind: str, known: tuple[str, ...], where: str) -> None:
-    if name not in known:
+def check_known(name: object, kind: str, known: Collection[str], where: str) -> None:
+    if not isinstance(name, str) or name not in known:
         raise ModelError(
             f"unknown {kind} {name!r} in {where}.{did_you_mean(name, known)} "
             f"The model's {kind}s are: {listing(known, 30) or 'none'}."
@@ -59,7 +59,7 @@ def check_known(name: object, kind: str, known: tuple[str, ...], where: str) -> 
 
 
 def as_texts(items: Any, argument: str) -> list[str]:
-    texts = [items] if isinstance(items, str) or not isinstance(items, Iterable) else list(items)
+    texts = list(one_or_several(items))
     for text in texts:
         if not isinstance(text, str):
             raise ModelError(f"{argument} holds {text!r:.60}. Give a list of strings.")

@@ -1,53 +1,54 @@
 """A model as text and as HTML."""
 
+from collections.abc import Iterable, Mapping
 from html import escape
-from typing import TYPE_CHECKING
+from typing import Any
 
 from metapop._support import is_number
-
-if TYPE_CHECKING:
-    from metapop.model._model import Model
+from metapop.model._equations import Equations
 
 
-def model_text(model: "Model") -> str:
+def model_facts(
+    params: Mapping[str, Any], infected: Iterable[str], travel: Mapping[str, float]
+) -> dict[str, str]:
+    """Word a model's settings."""
+    movers = (c if weight == 1 else f"{c} x {weight:g}" for c, weight in travel.items())
+    return {
+        "params": ", ".join(f"{k} = {_default(value)}" for k, value in params.items()) or "none",
+        "infected": ", ".join(infected) or "not declared",
+        "travel": ", ".join(movers) or "nobody",
+    }
+
+
+def model_text(name: str, equations: Equations, facts: Mapping[str, str]) -> str:
     """Describe the model as it was declared."""
-    lines = [*model.transitions, *_definitions(model)]
-    lines += [f"{label}: {text}" for label, text in _facts(model)]
-    return "\n    ".join([f"Model {model.name}", *lines])
+    lines = [*(each.text for each in equations.transitions), *_definitions(equations)]
+    lines += [f"{label}: {text}" for label, text in facts.items()]
+    return "\n    ".join([f"Model {name}", *lines])
 
 
-def model_html(model: "Model") -> str:
+def model_html(name: str, equations: Equations, facts: Mapping[str, str]) -> str:
     """Show the model's differential equations and its settings."""
-    equations = "\n".join([*_differential_equations(model), *_definitions(model)])
-    facts = "<br>".join(f"{label}: {escape(text)}" for label, text in _facts(model))
-    return f"<div><b>Model {escape(model.name)}</b><pre>{escape(equations)}</pre>{facts}</div>"
+    formulas = "\n".join([*_differential_equations(equations), *_definitions(equations)])
+    settings = "<br>".join(f"{label}: {escape(text)}" for label, text in facts.items())
+    return f"<div><b>Model {escape(name)}</b><pre>{escape(formulas)}</pre>{settings}</div>"
 
 
-def _differential_equations(model: "Model") -> list[str]:
-    if not model.transitions:
-        return [f"{', '.join(model.compartments)} change as a Python function says"]
-    terms: dict[str | None, list[str]] = {name: [] for name in (*model.compartments, None)}
-    for transition in model._equations.transitions:
+def _differential_equations(equations: Equations) -> list[str]:
+    if not equations.transitions:
+        return [f"{', '.join(equations.compartments)} change as a Python function says"]
+    terms: dict[str | None, list[str]] = {name: [] for name in (*equations.compartments, None)}
+    for transition in equations.transitions:
         rate = transition.text.partition(":")[2].strip()
         if getattr(transition.rate, "operation", "*") not in {"*", "/"}:
             rate = f"({rate})"
         terms[transition.source].append(f"- {rate}")
         terms[transition.target].append(f"+ {rate}")
-    return [f"d{c}/dt = {' '.join(terms[c]).removeprefix('+ ')}" for c in model.compartments]
+    return [f"d{c}/dt = {' '.join(terms[c]).removeprefix('+ ')}" for c in equations.compartments]
 
 
-def _definitions(model: "Model") -> list[str]:
-    return [f"{name} = {text}" for name, text in model.define.items()]
-
-
-def _facts(model: "Model") -> list[tuple[str, str]]:
-    params = (f"{name} = {_default(value)}" for name, value in model.params.items())
-    movers = (c if weight == 1 else f"{c} x {weight:g}" for c, weight in model.travel.items())
-    return [
-        ("params", ", ".join(params) or "none"),
-        ("infected", ", ".join(model.infected) or "not declared"),
-        ("travel", ", ".join(movers) or "nobody"),
-    ]
+def _definitions(equations: Equations) -> list[str]:
+    return [f"{name} = {text}" for name, text in equations.define.items()]
 
 
 def _default(value: object) -> str:

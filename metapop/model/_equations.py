@@ -13,6 +13,7 @@ from metapop.errors import ModelError
 from metapop.model._expression import OPERATIONS, Apply, Expression, Name, evaluate, names_in, walk
 from metapop.model._parser import NAME, error_at, parse
 
+Derivative = Callable[[float, Mapping[str, Any], Mapping[str, Any]], Mapping[str, Any]]
 _HEAD = re.compile(
     rf"\s*+(?P<source>{NAME.pattern})?\s*+(?:->|→)\s*+(?P<target>{NAME.pattern})?\s*+:"
 )
@@ -39,6 +40,8 @@ class Equations:
     compartments: tuple[str, ...]
     transitions: tuple[Transition, ...]
     helpers: Mapping[str, Expression]
+    define: Mapping[str, str]  # the helpers as they were written
+    derivative: Derivative | None = None  # a Python function, in place of transitions
 
     def inputs(self, expression: Expression) -> list[str]:
         """List the compartments, parameters and `t` that a value rests on, through helpers."""
@@ -107,7 +110,7 @@ def parse_equations(
         check_names(helpers[name], line, known, advice)
     for transition in transitions:
         check_names(transition.rate, transition.text, known, advice)
-    return Equations(compartments, transitions, _in_order(helpers))
+    return Equations(compartments, transitions, _in_order(helpers), define)
 
 
 def check_names(expression: Expression, line: str, known: Collection[str], advice: str) -> None:

@@ -1,7 +1,8 @@
 """The Model class."""
 
 import copy
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import Any, Self
 
 from metapop._support import is_number
@@ -15,10 +16,8 @@ from metapop.model._checks import (
     check_meaning_of_infected,
     check_signature,
 )
-from metapop.model._display import model_html, model_text
-from metapop.model._equations import Equations, parse_equations
-
-Derivative = Callable[[float, Mapping[str, Any], Mapping[str, Any]], Mapping[str, Any]]
+from metapop.model._display import model_facts, model_html, model_text
+from metapop.model._equations import Derivative, Equations, parse_equations
 
 
 class Model:
@@ -69,10 +68,9 @@ class Model:
         lines = as_ordered_texts(transitions, "transitions")
         if not lines:
             raise ModelError("a model needs at least one transition, such as 'I -> R: 0.2 * I'.")
-        self._params = as_dict(params, "params")
-        self._define = {key: str(text) for key, text in as_dict(define, "define").items()}
-        self._derivative: Derivative | None = None
-        self._declare(parse_equations(lines, self._params, self._define), infected, travel, name)
+        params = as_dict(params, "params")
+        define = {key: str(text) for key, text in as_dict(define, "define").items()}
+        self._declare(parse_equations(lines, params, define), params, infected, travel, name)
 
     @classmethod
     def from_function(
@@ -105,17 +103,15 @@ class Model:
                 "distinct compartments."
             )
         check_signature(derivative)
-        model = cls.__new__(cls)
-        model._params, model._define = as_dict(params, "params"), {}
-        model._derivative = derivative
-        equations = parse_equations((), model._params, {}, names)
-        model._declare(equations, infected, travel, getattr(derivative, "__name__", None))
+        model, params = cls.__new__(cls), as_dict(params, "params")
+        equations = replace(parse_equations((), params, {}, names), derivative=derivative)
+        model._declare(equations, params, infected, travel, getattr(derivative, "__name__", None))
         return model
 
     def __call__(self, /, **params: Any) -> Self:
         """Return a copy of the model with other default values for some parameters."""
         for name in params:
-            self._check_parameter(name, "the call")
+            check_known(name, "parameter", self._params, "the call")
         model = copy.copy(self)
         model._params = {**self._params, **params}
         return model
@@ -153,16 +149,21 @@ class Model:
     @property
     def define(self) -> dict[str, str]:
         """The helper expressions as they were written."""
-        return dict(self._define)
+        return dict(self._equations.define)
 
     def __repr__(self) -> str:
-        return model_text(self)
+        return model_text(self._name, self._equations, self._facts())
 
     def _repr_html_(self) -> str:
-        return model_html(self)
+        return model_html(self._name, self._equations, self._facts())
 
-    def _declare(self, equations: Equations, infected: Any, travel: Any, name: str | None) -> None:
-        self._equations = equations
+    def _facts(self) -> dict[str, str]:
+        return model_facts(self._params, self._infected, self._travel)
+
+    def _declare(
+        self, equations: Equations, params: dict[str, Any], infected: Any, travel: Any, name: Any
+    ) -> None:
+        self._equations, self._params = equations, params
         self._name = "".join(self.compartments) if name is None else str(name)
         if infected is None:
             # Only where the textbook letters leave no doubt; otherwise a result asks.
@@ -173,23 +174,17 @@ class Model:
             movers = self.compartments if travel is None else as_texts(travel, "travel")
             travel = dict.fromkeys(movers, 1.0)
         for compartment in self._infected:
-            self._check_compartment(compartment, "infected=")
+            check_known(compartment, "compartment", self.compartments, "infected=")
         for compartment, weight in travel.items():
-            self._check_compartment(compartment, "travel=")
+            check_known(compartment, "compartment", self.compartments, "travel=")
             if not is_number(weight) or not 0 <= weight < float("inf"):
                 raise ModelError(
                     f"the travel weight of {compartment} is {weight!r}. Give a finite number, "
                     "zero or more."
                 )
         self._travel = {c: float(travel[c]) for c in self.compartments if travel.get(c)}
-        check_meaning_of_infected(self)
-        check_first_compartment(self)
-
-    def _check_compartment(self, name: object, where: str) -> None:
-        check_known(name, "compartment", self.compartments, where)
-
-    def _check_parameter(self, name: object, where: str) -> None:
-        check_known(name, "parameter", tuple(self._params), where)
+        check_meaning_of_infected(equations, params, self._infected)
+        check_first_compartment(equations, self._infected)
 
 
 def checked_model(model: object) -> Model:
@@ -199,3 +194,7 @@ def checked_model(model: object) -> Model:
             f"expected a Model, but got {model!r:.60}. Use one of metapop.models, or Model([...])."
         )
     return model
+
+
+def equations_of(model: Model) -> Equations:
+    return model._equations

@@ -1,9 +1,8 @@
 """A TOML file to a graph, simulators, results and fits."""
 
-from ._arrival_tables import say_delays
-from ._graph import graph_files, path_from, picked
-from ._observed import Cases, observed_cases
-from ._outputs import run_scenario, write_outputs
-from ._record import checksums, last_record, output_folder, write_record
-from ._scenario import Scenario, built_in_model, completed, located
-from ._schema import check_keys
+import lazy_loader as _lazy_loader
+
+# Names load on first use, from the list in __init__.pyi, so that a run needs no Matplotlib.
+__getattr__, __dir__, _ = _lazy_loader.attach_stub(__name__, __file__)
+
+__all__ = ["Scenario", "load"]

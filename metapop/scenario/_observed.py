@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 import networkx as nx
 import pandas as pd
 
-from metapop._support import as_day, day_text, did_you_mean, listing, warn
+from metapop._support import as_day, day_text, did_you_mean, listing, one_or_several, warn
 from metapop.errors import DataError
 from metapop.graph import RegionIndex
 from metapop.scenario._graph import picked
@@ -45,7 +45,7 @@ def _within_dates(cases: pd.DataFrame, table: Mapping[str, Any], path: Path) -> 
 def _chosen(regions: Any, columns: list[str], index: RegionIndex, path: Path) -> list[str]:
     """A region goes by its name in the file, or by any name that the graph has for it."""
     chosen: list[str] = []
-    for region in map(str, regions if isinstance(regions, list) else [regions]):
+    for region in map(str, one_or_several(regions)):
         found = [region]
         if region not in columns:
             place = index.find(region)

@@ -1,12 +1,14 @@
 """Run a scenario's alternatives, in memory that does not grow with the number of runs."""
 
 import functools
+import math
 from typing import Any
 
 import pandas as pd
 
-from metapop.engine import Ensemble, Result, Simulator, frame_rows
-from metapop.scenario._scenario import Scenario, located
+from metapop.engine import Ensemble, Result, record_of, solver_of
+from metapop.scenario._graph import picked
+from metapop.scenario._scenario import Scenario
 
 Outcome = Result | Ensemble
 
@@ -19,7 +21,7 @@ class SampledEnsemble(Ensemble):
     """Has the arrival days of every run, and all else of the first `whole_runs` alone."""
 
     def __init__(self, first: Ensemble, arrivals: Ensemble) -> None:
-        vars(self).update(vars(first))
+        super().__init__(first[:], record_of(first))
         self.whole_runs, self._arrivals = len(first), arrivals
 
     def __len__(self) -> int:
@@ -30,22 +32,20 @@ class SampledEnsemble(Ensemble):
         return self._arrivals.arrival()
 
 
-def run_all(scenario: Scenario, simulators: dict[str, Simulator]) -> dict[str, Outcome]:
+def run_all(scenario: Scenario) -> dict[str, Outcome]:
     """Return a result for each name, or an ensemble if the scenario has `runs`."""
-    outcomes = {}
-    for name, sim in simulators.items():
-        with located(scenario.file), located(repr(name) if len(simulators) > 1 else None):
-            outcomes[name] = _many(sim, scenario) if "runs" in scenario.settings else sim.run()
-    return outcomes
-
-
-def _many(sim: Simulator, scenario: Scenario) -> Ensemble:
-    runs, setup = scenario.settings["runs"], sim._setup
-    ensemble: Any = functools.partial(sim.ensemble, workers=scenario.settings.get("workers"))
-    size = 8 * len(setup.calendar.rows) * frame_rows(setup.model) * len(setup.network.index)
+    settings, baseline = scenario.settings, next(iter(scenario.simulators.values()))
+    size = 8 * math.prod(solver_of(baseline).inputs.history_shape)
     whole = max(1, min(MOST_WHOLE_RUNS, MOST_WHOLE_BYTES // size))
-    if runs <= whole:
-        return ensemble(runs)
-    arrivals = ensemble(runs, keep=functools.partial(Result.arrival, **scenario.arrival_rule))
+    if settings.get("runs", 0) <= whole:
+        return scenario.run()
+    arrivals = scenario.run(keep=functools.partial(Result.arrival, **arrival_rule(scenario)))
     # A run depends only on the seed and its number, so these are the same runs again.
-    return SampledEnsemble(ensemble(whole), arrivals)
+    return {
+        name: SampledEnsemble(sim.ensemble(whole, workers=settings.get("workers")), arrivals[name])
+        for name, sim in scenario.simulators.items()
+    }
+
+
+def arrival_rule(scenario: Scenario) -> dict[str, Any]:
+    return picked(scenario.settings, "threshold", "by")

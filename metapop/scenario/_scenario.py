@@ -1,66 +1,76 @@
 """A scenario: settings, checked and turned into a simulator for each alternative."""
 
 import secrets
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
-from typing import Any, Self
+from typing import Any
 
 import networkx as nx
+import pandas as pd
 
-from metapop import models
-from metapop._support import as_path, did_you_mean, listing, warn
-from metapop.engine import Intervention, Simulator, checked_quantity, distinct_positions
+from metapop import analysis, models
+from metapop._support import PathLike, as_path, counted, did_you_mean, listing, warn
+from metapop.engine import Intervention, Result, Simulator, by_position, checked_quantity
 from metapop.errors import DataError, MetapopError, ModelError, SimulationError
 from metapop.graph import RegionIndex
 from metapop.model import Model
-from metapop.scenario._graph import load_graph, picked
+from metapop.scenario._graph import load_graph, path_from, picked
+from metapop.scenario._observed import observed_cases
 from metapop.scenario._schema import check_keys, misplaced
 from metapop.scenario._toml import read_toml
 
-_FOR_THE_ENGINE = ("start", "end", "days", "method", "seed", "rtol", "steps_per_day", "initial")
+_FOR_THE_ENGINE = (
+    "start",
+    "end",
+    "days",
+    "method",
+    "seed",
+    "rtol",
+    "steps_per_day",
+    "initial",
+    "params",
+)
 _LANGUAGES = ("en", "zh")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Scenario:
-    """`settings` have a scenario file's keys. `file` is None if they are a command's options."""
+    """An outbreak with its alternatives, and perhaps a fit. `load` makes it.
 
-    settings: Mapping[str, Any]
+    Attributes
+    ----------
+    graph : networkx.DiGraph
+    settings : mapping
+        The file's keys, with the method and the seed settled.
+    files : list of Path
+        The files that it was read from, but for the observed cases.
+    path : Path or None
+        The scenario file, if the settings are not a command's options.
+    """
+
     graph: nx.DiGraph
-    model: Model
-    inputs: list[Path]
-    file: Path | None = None
+    settings: Mapping[str, Any]
+    files: list[Path]
+    path: Path | None = None
 
-    @classmethod
-    def read(cls, file: Path) -> Self:
-        """Read a scenario file, and the graph that it names."""
-        file = as_path(file)
-        settings = read_toml(file)
-        with located(file):
-            check_keys(settings)
-            model = _model(settings)
-            graph, inputs = load_graph(settings["graph"], file.parent)
-            return cls(completed(settings), graph, model, [file, *inputs], file)
-
-    @property
-    def folder(self) -> Path:
-        """Where the paths in the settings start from."""
-        return Path() if self.file is None else self.file.parent
-
-    @property
-    def arrival_rule(self) -> dict[str, Any]:
-        return picked(self.settings, "threshold", "by")
-
-    def simulators(self, fitting: bool = False) -> dict[str, Simulator]:
-        """Check the baseline and every alternative, before any of them runs."""
-        with located(self.file):
-            simulators = {self.settings.get("name", "Baseline"): self._simulator({})}
-            self._check_ready(fitting)
-        for changes in self.settings.get("alternatives", ()):
+    @cached_property
+    def simulators(self) -> dict[str, Simulator]:
+        """A Simulator by name for the baseline, and then for each alternative."""
+        settings = self.settings
+        with located(self.path):
+            model, given = _model(settings), picked(settings, *_FOR_THE_ENGINE)
+            baseline = Simulator(
+                self.graph, model, interventions=interventions_in(settings), **given
+            )
+            checked_quantity(settings.get("by", "infected"), model)
+        check_values(self, fitting="fit" in settings)
+        simulators = {settings.get("name", "Baseline"): baseline}
+        for changes in settings.get("alternatives", ()):
             name = changes["name"]
-            with located(self.file), located(f"alternative {name!r}"):
+            with located(self.path), located(f"alternative {name!r}"):
                 if name in simulators or not name.strip():
                     raise DataError("its name is empty or taken. Give each a name of its own.")
                 if len(changes) == 1:
@@ -68,36 +78,107 @@ class Scenario:
                         "it changes nothing. Give it params, initial or interventions; "
                         "interventions = [] means none."
                     )
-                simulators[name] = self._simulator(changes)
+                simulators[name] = baseline.replace(
+                    params=_merged(
+                        settings.get("params", {}), changes.get("params", {}), self.graph
+                    ),
+                    interventions=interventions_in({**settings, **changes}),
+                    **picked(changes, "initial"),
+                )
         return simulators
 
-    def interventions(self, changes: Mapping[str, Any]) -> list[Intervention]:
-        """Return an alternative's own interventions, or else the baseline's."""
-        listed = {**self.settings, **changes}.get("interventions", ())
-        return [Intervention(**each) for each in listed]
+    def run(self, *, keep: Callable[[Result], Any] | None = None) -> dict[str, Any]:
+        """Return a Result for each of `simulators`, or an Ensemble if the file has ``runs``.
 
-    def _check_ready(self, fitting: bool) -> None:
-        checked_quantity(self.settings.get("by", "infected"), self.model)
-        nodes = self.graph.nodes.values()
-        given = {name for each in (self.settings, *nodes) for name in each.get("params") or ()}
-        if fitting:
-            given |= {each["name"] for each in self.settings["fit"]["free"]}
-        unset = [k for k, value in self.model.params.items() if value is None and k not in given]
-        if unset:
-            options = " ".join(f"--param {name}=VALUE" for name in unset)
-            how = f"Add {options}" if self.file is None else "Give each a line under [params]"
-            raise ModelError(f"{self.model.name} needs a value for {listing(unset)}. {how}.")
+        `keep` reduces each run of an ensemble, as in `Simulator.ensemble`.
+        """
+        runs, workers = self.settings.get("runs"), self.settings.get("workers")
+        simulators, outcomes = self.simulators, {}
+        check_values(self)
+        if keep is not None and runs is None:
+            raise DataError(f"keep is for many runs. Add runs to {self.path}, or leave keep out.")
+        for name, sim in simulators.items():
+            with located(self.path), located(repr(name) if len(simulators) > 1 else None):
+                outcomes[name] = (
+                    sim.run() if runs is None else sim.ensemble(runs, keep=keep, workers=workers)
+                )
+        return outcomes
 
-    def _simulator(self, changes: Mapping[str, Any]) -> Simulator:
-        settings = {**self.settings, **changes}
-        params = _merged(self.settings.get("params", {}), changes.get("params", {}), self.graph)
-        return Simulator(
-            self.graph,
-            self.model,
-            params=params,
-            interventions=self.interventions(changes),
-            **picked(settings, *_FOR_THE_ENGINE),
+    def fit(self, observed: pd.DataFrame | pd.Series | None = None) -> "analysis.Fit":
+        """Fit the baseline as the ``[fit]`` table says: to its file of cases, or to `observed`."""
+        table, baseline = fit_table(self), next(iter(self.simulators.values()))
+        if observed is None:
+            observed = observed_cases(table, observed_path(self), self.graph)
+        options = picked(table, "loss", "cumulative", "robust", "starts", "max_steps")
+        options |= picked(self.settings, "seed", "workers")
+        with located(self.path):
+            free = [analysis.Free(**each) for each in table["free"]]
+            return analysis.fit(baseline, observed, table["quantity"], free, **options)
+
+    def __repr__(self) -> str:
+        others = counted(len(self.settings.get("alternatives", ())), "alternative")
+        return f"<Scenario {self.path}: {counted(len(self.graph), 'region')}, {others}>"
+
+
+def load(path: PathLike) -> Scenario:
+    r"""Read a scenario file, and the graph that it names.
+
+    Examples
+    --------
+    >>> import metapop as mp, pathlib
+    >>> _ = mp.write_graph(mp.region_graph({"A": 1000}), "town")
+    >>> text = 'graph = "town"\nmodel = "SI"\ndays = 9\nparams.beta = 0.4\ninitial.A.I = 1'
+    >>> _ = pathlib.Path("town.toml").write_text(text)
+    >>> load("town.toml").run()
+    {'Baseline': <Result of SI on 1 regions, day 0 to day 9, method 'ode'>}
+    """
+    file = as_path(path)
+    settings = read_toml(file)
+    with located(file):
+        check_keys(settings)
+        _model(settings)  # a slip in it need not wait for a large graph
+        graph, files = load_graph(settings["graph"], file.parent)
+        return Scenario(graph, completed(settings), [file, *files], file)
+
+
+def folder_of(scenario: Scenario) -> Path:
+    """Return where the paths in the settings start from."""
+    return Path() if scenario.path is None else scenario.path.parent
+
+
+def interventions_in(table: Mapping[str, Any]) -> list[Intervention]:
+    return [Intervention(**each) for each in table.get("interventions", ())]
+
+
+def check_values(scenario: Scenario, fitting: bool = False) -> None:
+    """Refuse parameters that nothing gives a value."""
+    settings, model, nodes = scenario.settings, _model(scenario.settings), scenario.graph.nodes
+    given = {name for each in (settings, *nodes.values()) for name in each.get("params") or ()}
+    if fitting:
+        given |= {each["name"] for each in settings["fit"]["free"]}
+    if unset := [k for k, value in model.params.items() if value is None and k not in given]:
+        options = " ".join(f"--param {name}=VALUE" for name in unset)
+        how = f"Add {options}" if scenario.path is None else "Give each a line under [params]"
+        with located(scenario.path):
+            raise ModelError(f"{model.name} needs a value for {listing(unset)}. {how}.")
+
+
+def fit_table(scenario: Scenario) -> Mapping[str, Any]:
+    if "fit" not in scenario.settings:
+        raise DataError(
+            f"{scenario.path} has nothing to fit. Add a [fit] table with observed and quantity, "
+            "and a [[fit.free]] with name, low and high for each unknown."
         )
+    if scenario.settings["method"] == "stochastic":
+        raise DataError(
+            f"{scenario.path} has random runs, and a fit needs the same values to give the same "
+            'run. For the fit, choose the method "ode" or "daily" and leave runs out.'
+        )
+    return scenario.settings["fit"]
+
+
+def observed_path(scenario: Scenario) -> Path:
+    return path_from(folder_of(scenario), fit_table(scenario)["observed"])
 
 
 def completed(settings: Mapping[str, Any]) -> dict[str, Any]:
@@ -155,8 +236,8 @@ def _merged(below: Mapping[str, Any], above: Mapping[str, Any], G: nx.DiGraph) -
     def by_key(name: str, value: Any) -> dict[Any, float]:
         if not isinstance(value, Mapping):
             return dict.fromkeys(index.keys, value)
-        places = distinct_positions(index, list(value.items()), f"parameter {name!r}")
-        return {index.keys[i]: each for i, each in zip(places, value.values(), strict=True)}
+        placed = by_position(index, value.items(), f"parameter {name!r}")
+        return {index.keys[i]: each for i, each in placed.items()}
 
     for name, value in above.items():
         if name in below and isinstance(value, Mapping):

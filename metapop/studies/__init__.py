@@ -3,10 +3,9 @@
 Each function returns a `Study`: the paper's figures beside ours, and its main pictures.
 """
 
-from ._arrival import arrival
-from ._chongqing import chongqing
-from ._henan import henan
-from ._hubei import hubei
-from ._study import Study
+import lazy_loader as _lazy_loader
+
+# Names load on first use, from the list in __init__.pyi, so that the demo loads no analysis.
+__getattr__, __dir__, _ = _lazy_loader.attach_stub(__name__, __file__)
 
 __all__ = ["Study", "arrival", "chongqing", "henan", "hubei"]

@@ -7,10 +7,11 @@ import numpy as np
 import pandas as pd
 
 import metapop as mp
+from metapop._support import bundled
 from metapop.models import SI
+from metapop.studies._demo_outbreak import WUHAN, WUHAN_PEOPLE, wuhan_graph
 from metapop.studies._study import Row, Study, legend, panels, published
 
-WUHAN, PEOPLE = "420100", 14_186_500
 FIRST_CASE, LAST_DAY = "2019-12-09", "2020-01-23"
 SERIAL_DAYS = 7.5
 BETAS = ("0.2213", "0.2159", "0.2070")
@@ -22,16 +23,11 @@ def wuhan_index(direction: str) -> pd.Series:
 
 
 def graph() -> nx.DiGraph:
-    """Wuhan and the provinces, each with its mean share of those who leave Wuhan each day."""
-    regions = mp.china.regions("province", apart="Wuhan", population={"Wuhan": PEOPLE})
-    leaving = wuhan_index("out") / mp.baidu.K * 10_000
-    shares = published("provinces.csv", "adcode")["wuhan_share"] / 100
-    flows = [(WUHAN, province, share * leaving) for province, share in shares.items() if share]
-    return mp.region_graph(regions, flows, coupling="rates")
+    return wuhan_graph(bundled(""), uncovered=True)
 
 
 def wuhan_alone() -> mp.Simulator:
-    G, initial = mp.region_graph({"Wuhan": PEOPLE}), {"Wuhan": {"I": 1}}
+    G, initial = mp.region_graph({"Wuhan": WUHAN_PEOPLE}), {"Wuhan": {"I": 1}}
     return mp.Simulator(G, SI(beta=0.2), initial=initial, start=FIRST_CASE, end=LAST_DAY)
 
 
@@ -114,7 +110,7 @@ def _growth_rows(fits: dict[str, mp.Fit]) -> list[Row]:
 
 
 def _r0(beta: float) -> float:
-    return 1 + SERIAL_DAYS * mp.growth_rate(mp.region_graph({WUHAN: PEOPLE}), SI(beta=beta))
+    return 1 + SERIAL_DAYS * mp.growth_rate(mp.region_graph({WUHAN: WUHAN_PEOPLE}), SI(beta=beta))
 
 
 def _arrival_rows(G: nx.DiGraph, forecasts: dict[str, pd.DataFrame]) -> list[Row]:

@@ -10,16 +10,8 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from metapop import plot
 from metapop._support import PathLike, as_path, bundled, staged_folder
-from metapop.plot import (
-    LINE_COLOURS,
-    RULE,
-    SMALL_SIZE,
-    TEXT_SIZE,
-    TITLE_SIZE,
-    new_figure,
-    save_figure,
-)
 from metapop.tables import write_csv
 
 
@@ -75,7 +67,9 @@ class Study:
         folder = as_path(folder)
         with staged_folder(folder) as stage:
             write_csv(self.table.reset_index(), stage / "figures.csv")
-            drawn = [save_figure(each, stage / f"{n}.png") for n, each in self.pictures().items()]
+            drawn = [
+                plot.save_figure(each, stage / f"{n}.png") for n, each in self.pictures().items()
+            ]
         return [folder / name for name in ("figures.csv", *(path.name for path in drawn))]
 
     def __repr__(self) -> str:
@@ -110,18 +104,18 @@ def published(name: str, index: str) -> pd.DataFrame:
 def panels(*titles: str, height: float = 3.8) -> list[Axes]:
     """Return axes side by side, in the look of `plot.curves`."""
     axes = list(
-        new_figure(3.4 + 3 * len(titles), height).subplots(1, len(titles), squeeze=False)[0]
+        plot.new_figure(3.4 + 3 * len(titles), height).subplots(1, len(titles), squeeze=False)[0]
     )
     for ax, title in zip(axes, titles, strict=True):
-        ax.set_title(title, fontsize=TITLE_SIZE)
-        ax.set_prop_cycle(color=LINE_COLOURS)
+        ax.set_title(title, fontsize=plot.TITLE_SIZE)
+        ax.set_prop_cycle(color=plot.LINE_COLOURS)
         ax.spines[["top", "right"]].set_visible(False)
-        ax.spines[["left", "bottom"]].set_color(RULE)
-        ax.tick_params(labelsize=SMALL_SIZE, color=RULE)
+        ax.spines[["left", "bottom"]].set_color(plot.RULE)
+        ax.tick_params(labelsize=plot.SMALL_SIZE, color=plot.RULE)
         for axis in (ax.xaxis, ax.yaxis):
-            axis.label.set_fontsize(TEXT_SIZE)
+            axis.label.set_fontsize(plot.TEXT_SIZE)
     return axes
 
 
 def legend(ax: Axes) -> None:
-    ax.legend(frameon=False, fontsize=SMALL_SIZE)
+    ax.legend(frameon=False, fontsize=plot.SMALL_SIZE)

@@ -12,16 +12,6 @@ from metapop.tables import _shapes
 from metapop.tables._cells import Table, as_code, is_date
 from metapop.tables._formats import Options, check_cells
 from metapop.tables._repeats import first_of_each
-from metapop.tables._shapes import (
-    WrongLayout,
-    ask_for,
-    date_parts,
-    day_column,
-    given_column,
-    other_columns,
-    read_days,
-    read_tables,
-)
 from metapop.tables._vocabulary import rank
 
 
@@ -73,7 +63,7 @@ def read_cases(
     >>> read_cases("cases.csv").loc["2020-01-22"].to_dict()
     {'A': 1.0, 'B': nan}
     """
-    tables = read_tables(path, Options(sheet, encoding, decimal, dayfirst))
+    tables = _shapes.read_tables(path, Options(sheet, encoding, decimal, dayfirst))
     find = functools.partial(_find_layout, region=region, date=date, value=value)
     table, layout = _shapes.only_sheet(_shapes.fitting_sheets(tables, find), "the cases")
     table = table.without_totals([i for i in (layout.region, layout.day) if i is not None])
@@ -91,32 +81,32 @@ def read_cases(
     if layout.day is None:
         days = np.tile(table.header_dates(columns), len(table))
     else:
-        days = read_days(table, layout.day).repeat(len(columns))
+        days = _shapes.read_days(table, layout.day).repeat(len(columns))
     return _by_date_and_region(table, days, regions, counts)
 
 
 def _find_layout(table: Table, region: str | None, date: str | None, value: str | None) -> _Layout:
-    regions, day, counts = (given_column(table, name) for name in (region, date, value))
+    regions, day, counts = (_shapes.given_column(table, name) for name in (region, date, value))
     dated = [i for i, name in enumerate(table.header) if is_date(name)]
     if day is None and counts is None and all(table.header[i].isdigit() for i in dated):
         # Headers such as 20200122 and 43852 are codes of regions if a column holds the dates.
         serials = [i for i, name in enumerate(table.header) if is_date(name, serials=True)]
-        has_dates = day_column(table, serials) is not None
+        has_dates = _shapes.day_column(table, serials) is not None
         dated = [] if has_dates else dated or serials
         if dated and not table.header[0] and _holds_serials(table):
-            raise WrongLayout(
+            raise _shapes.WrongLayout(
                 f"{table.source}: both the headers and the first column could be dates. "
                 "Give the first column a header: date or region."
             )
     if dated and day is None and counts is None:
         return _by_date(table, regions, dated)
     if day is None:
-        day = day_column(table, [regions, counts])
+        day = _shapes.day_column(table, [regions, counts])
     if day is None and _holds_serials(table) and regions != 0:
         day = 0 if rank(table.header[0], "key") is None else None
     if day is None:
-        raise WrongLayout(ask_for(table.source, table.header, "the dates", "date"))
-    taken = [day, counts, *date_parts(table)]
+        raise _shapes.WrongLayout(_shapes.ask_for(table.source, table.header, "the dates", "date"))
+    taken = [day, counts, *_shapes.date_parts(table)]
     if regions is None:
         regions = _shapes.region_column(table, taken)
         if regions is not None and _is_only_a_remark(table, regions, day):
@@ -124,7 +114,9 @@ def _find_layout(table: Table, region: str | None, date: str | None, value: str 
     if counts is not None:
         return _Layout(regions, day, [counts])
     if regions is None:
-        rest = [i for i in other_columns(table, taken) if not _shapes.is_row_counter(table, i)]
+        rest = [
+            i for i in _shapes.other_columns(table, taken) if not _shapes.is_row_counter(table, i)
+        ]
         return _Layout(None, day, rest)
     found = _shapes.value_column(
         table, "cases", [regions, *taken], what="the cases", argument="value"
@@ -146,7 +138,9 @@ def _by_date(table: Table, regions: int | None, dated: list[int]) -> _Layout:
     if regions is None and dated[0] == 1:
         regions = 0
     if regions is None:
-        raise WrongLayout(ask_for(table.source, table.header[: dated[0]], "the regions", "region"))
+        raise _shapes.WrongLayout(
+            _shapes.ask_for(table.source, table.header[: dated[0]], "the regions", "region")
+        )
     return _Layout(regions, None, columns)
 
 
@@ -165,7 +159,7 @@ def _region_columns(table: Table, columns: list[int]) -> list[int]:
         if not table.header[column] or not (table.holds_numbers(column) or not table.sample(column))
     ]
     if len(notes) == len(columns):
-        raise DataError(ask_for(table.source, table.header, "the cases", "value"))
+        raise DataError(_shapes.ask_for(table.source, table.header, "the cases", "value"))
     if notes:
         names = listing(repr(table.header[column]) for column in notes)
         warn(f"{table.source}: left out columns with no header or no numbers: {names}.")

@@ -16,17 +16,8 @@ from metapop.tables._cells import Table, date_in_name, is_date
 from metapop.tables._flow_rows import FlowRows, join_rows
 from metapop.tables._flow_values import table_rows
 from metapop.tables._formats import DEFAULTS, Options, check_cells, expand_paths
-from metapop.tables._shapes import (
-    ENDS,
-    FlowColumns,
-    FlowLayout,
-    check_periods,
-    find_layout,
-    lacks_header,
-    read_tables,
-)
 
-_UNNAMED = FlowColumns()
+_UNNAMED = _shapes.FlowColumns()
 
 
 def read_flows(
@@ -80,14 +71,14 @@ def read_flows(
       origin destination   flow
     0  01001          NA  200.1
     """
-    named = FlowColumns(origin, destination, flow, date, rows)
+    named = _shapes.FlowColumns(origin, destination, flow, date, rows)
     options = Options(sheet, encoding, decimal, dayfirst)
     return load_flows(paths, named, options, per_days=per_days, scale=scale)[0].to_frame()
 
 
 def load_flows(
     paths: PathLike | Iterable[PathLike],
-    named: FlowColumns = _UNNAMED,
+    named: _shapes.FlowColumns = _UNNAMED,
     options: Options = DEFAULTS,
     *,
     per_days: float = 1,
@@ -97,7 +88,7 @@ def load_flows(
     for name, value in (("per_days", per_days), ("scale", scale)):
         if not is_number(value) or not 0 < value < math.inf:
             raise DataError(f"{name} is {value!r}. Give a number above zero.")
-    if not isinstance(named.rows, str | None) or named.rows not in (None, *ENDS):
+    if not isinstance(named.rows, str | None) or named.rows not in (None, *_shapes.ENDS):
         raise DataError(f"rows is {named.rows!r}. Give 'origin' or 'destination'.")
     files = expand_paths(paths)
     parts, account = [], []
@@ -105,7 +96,7 @@ def load_flows(
         for file in files:
             for table, layout in _flow_tables(file, named, options):
                 part, reading = table_rows(table, layout, named, scale)
-                check_periods(table, layout, per_days)
+                _shapes.check_periods(table, layout, per_days)
                 day = _day_in_names(table, len(files) > 1) if part.day is None else None
                 if day is not None:
                     part = dataclasses.replace(part, day=np.full(len(part), day))
@@ -117,10 +108,10 @@ def load_flows(
 
 
 def _flow_tables(
-    file: Path, named: FlowColumns, options: Options
-) -> list[tuple[Table, FlowLayout]]:
-    tables = [_with_header(table) for table in read_tables(file, options)]
-    fitting = _shapes.fitting_sheets(tables, functools.partial(find_layout, named=named))
+    file: Path, named: _shapes.FlowColumns, options: Options
+) -> list[tuple[Table, _shapes.FlowLayout]]:
+    tables = [_with_header(table) for table in _shapes.read_tables(file, options)]
+    fitting = _shapes.fitting_sheets(tables, functools.partial(_shapes.find_layout, named=named))
     if len(fitting) < len(tables):
         used = [table for table, _ in fitting]
         others = listing(repr(table.sheet.name) for table in tables if table not in used)
@@ -132,9 +123,9 @@ def _flow_tables(
 
 
 def _with_header(table: Table) -> Table:
-    if not lacks_header(table):
+    if not _shapes.lacks_header(table):
         return table
-    roles = iter((*ENDS, "flow"))
+    roles = iter((*_shapes.ENDS, "flow"))
     header = tuple("date" if is_date(cell) else next(roles) for cell in table.header)
     warn(
         f"{table.source} has no header, so its columns were taken as {', '.join(header)}. "

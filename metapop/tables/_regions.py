@@ -11,18 +11,8 @@ import pandas as pd
 
 from metapop._support import PathLike, as_path, counted, listing, warn
 from metapop.errors import DataError
-from metapop.tables import _shapes
+from metapop.tables import _formats, _shapes
 from metapop.tables._cells import Table, is_numeric
-from metapop.tables._formats import (
-    DEFAULTS,
-    Options,
-    Sheet,
-    cell_text,
-    encode_blocks,
-    holds_boundaries,
-    padded,
-    read_layers,
-)
 from metapop.tables._repeats import first_of_each
 from metapop.tables._shapes import WrongLayout, ask_for, given_column, other_columns, read_tables
 from metapop.tables._vocabulary import (
@@ -72,15 +62,18 @@ def read_regions(
     >>> read_regions("towns.csv").to_dict("index")
     {'01001': {'name': '甲', 'population': 15000.0}}
     """
-    return load_regions(path, key, population, Options(sheet, encoding, decimal))[0]
+    return load_regions(path, key, population, _formats.Options(sheet, encoding, decimal))[0]
 
 
 def load_regions(
-    path: PathLike, key: str | None, population: str | None, options: Options = DEFAULTS
+    path: PathLike,
+    key: str | None,
+    population: str | None,
+    options: _formats.Options = _formats.DEFAULTS,
 ) -> tuple[pd.DataFrame, str]:
     """Return the regions, and a line on what the file was taken to be."""
     path = as_path(path)
-    layers = read_layers(path, options) if holds_boundaries(path) else {}
+    layers = _formats.read_layers(path, options) if _formats.holds_boundaries(path) else {}
     tables = [_attribute_table(path, name, layer, options) for name, layer in layers.items()]
     layout = functools.partial(_find_columns, key=key, population=population)
     fitting = _shapes.fitting_sheets(tables or read_tables(path, options), layout)
@@ -204,7 +197,7 @@ def _attribute(table: Table, column: int) -> tuple[str, np.ndarray]:
 def _degrees(table: Table, column: int) -> np.ndarray:
     """Degrees never reach a thousand, so whichever mark they have is the decimal one."""
     decimal = "," if table.marked(column, lambda text: "," in text).any() else "."
-    return dataclasses.replace(table, options=Options(decimal=decimal)).numbers(column)
+    return dataclasses.replace(table, options=_formats.Options(decimal=decimal)).numbers(column)
 
 
 def _people_per_day(table: Table, column: int) -> np.ndarray:
@@ -233,10 +226,12 @@ def _other_values(table: Table, column: int) -> np.ndarray:
         return _texts(table, column)
 
 
-def _attribute_table(path: Path, name: str | None, layer: Any, options: Options) -> Table:
+def _attribute_table(path: Path, name: str | None, layer: Any, options: _formats.Options) -> Table:
     """Return a layer's attributes as a table whose row 2 is the first feature."""
     fields = pd.DataFrame(layer.drop(columns=layer.geometry.name)).astype(object)
     rows = [list(fields.columns), *fields.where(fields.notna(), None).to_numpy().tolist()]
-    cells, texts = encode_blocks(path, [padded(path, [list(map(cell_text, r)) for r in rows])])
-    sheet = Sheet(path, cells, texts, name, form="boundaries")
+    cells, texts = _formats.encode_blocks(
+        path, [_formats.padded(path, [list(map(_formats.cell_text, r)) for r in rows])]
+    )
+    sheet = _formats.Sheet(path, cells, texts, name, form="boundaries")
     return Table(sheet, options, tuple(sheet.row(0)), 1, cells[1:], np.arange(len(layer)) + 2)

@@ -236,7 +236,7 @@ def test_the_real_graph_has_every_city_and_the_published_totals(reference_data):
 def test_every_real_flow_of_a_day_is_what_plain_pandas_gives(reference_data):
     G, found = city_graph(reference_data), city_migration(reference_data)
     one_day = found._rows[found._rows["day"] == day_numbers("2020-01-22")]
-    today = baidu.Migration(one_day, [])
+    today = baidu.Migration(one_day)
     rows = today.shares.merge(today.index).query("percent > 0")
     rows = rows[rows["adcode"].isin(list(G))]
     expected = {}

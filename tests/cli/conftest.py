@@ -12,4 +12,4 @@ def no_pictures(monkeypatch):
     """Write empty files in place of maps and reports, which take most of a small run's time."""
     monkeypatch.setattr("metapop.plot.arrival_map", lambda *_, **__: None)
     monkeypatch.setattr("metapop.plot.report", lambda _, path, **__: path.touch())
-    monkeypatch.setattr("metapop.scenario._outputs.save_figure", lambda _, path: path.touch())
+    monkeypatch.setattr("metapop.plot.save_figure", lambda _, path: path.touch())

@@ -7,9 +7,8 @@ import pandas as pd
 import pytest
 
 import metapop as mp
-from metapop.cli import _demo_outbreak
-from metapop.cli._demo import _keep_the_users_work
-from metapop.scenario._scenario import Scenario
+from metapop.studies import _demo_outbreak
+from metapop.studies._demo import _keep_the_users_work
 from tests.cli.commands import refused, succeeds
 from tests.cli.scenarios import contents, rows_of
 
@@ -75,8 +74,8 @@ def test_the_settings_that_the_template_offers_work(copy):
     file = copy / "scenario.toml"
     text = re.sub(r"(?m)^#(?=\S)", "", file.read_text(encoding="utf-8"))
     file.write_text(text.replace('= "daily"', '= "stochastic"'), encoding="utf-8")
-    scenario = Scenario.read(file)
-    assert (len(scenario.simulators()), scenario.settings["runs"]) == (3, 200)
+    scenario = mp.scenario.load(file)
+    assert (len(scenario.simulators), scenario.settings["runs"]) == (3, 200)
 
 
 def test_an_edited_scenario_is_never_overwritten(copy):

@@ -9,8 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import metapop as mp
-from metapop.cli._ingest_flows import ingest_flows
-from metapop.scenario._scenario import Scenario
+from metapop.cli._ingest import ingest_flows
 from metapop.scenario._schema import KEYS
 from tests.cli.commands import refused
 from tests.cli.scenarios import BASE, arrival_days, write_scenario
@@ -19,7 +18,7 @@ pytestmark = pytest.mark.usefixtures("scratch")
 
 
 def results(file):
-    return [sim.run() for sim in Scenario.read(file).simulators().values()]
+    return [sim.run() for sim in mp.scenario.load(file).simulators.values()]
 
 
 def arguments(*functions):
@@ -57,7 +56,7 @@ def test_a_guessed_encoding_is_named():
     file = write_scenario("title = 'Zürich'", without=["initial"])
     file.write_bytes(file.read_text(encoding="utf-8").encode("cp1252"))
     with pytest.warns(mp.MetapopWarning, match="read as cp1252.*save it as UTF-8"):
-        assert Scenario.read(file).settings["title"] == "Zürich"
+        assert mp.scenario.load(file).settings["title"] == "Zürich"
 
 
 @pytest.mark.parametrize(
@@ -75,13 +74,13 @@ def test_the_options_for_files_reach_their_readers():
     options = "origin = 'a', destination = 'b', flow = 'n', per_days = 7, decimal = ','"
     file = write_scenario(f"graph = {{ regions = 'regions.csv', flows = 'flows.csv', {options} }}")
     Path("flows.csv").write_text("b;a;n;m\n02;01;7.000;1\n", encoding="utf-8")
-    assert list(Scenario.read(file).graph.edges(data="flow")) == [("01", "02", 1000)]
+    assert list(mp.scenario.load(file).graph.edges(data="flow")) == [("01", "02", 1000)]
 
 
 def test_a_saved_graph_can_take_another_coupling():
     file = write_scenario("graph = { folder = 'saved', coupling = 'commuting', time_away = 0.5 }")
     mp.write_graph(mp.region_graph("regions.csv", "flows.csv"), "saved")
-    assert Scenario.read(file).graph.graph == {"coupling": "commuting", "time_away": 0.5}
+    assert mp.scenario.load(file).graph.graph == {"coupling": "commuting", "time_away": 0.5}
 
 
 def test_an_alternative_changes_only_what_it_names():

@@ -13,6 +13,7 @@ from scipy import stats
 from scipy.linalg import expm
 
 import metapop as mp
+from metapop.engine import solver_of
 from metapop.engine._kernels import _tabulated
 from tests.engine.reference import states_of
 
@@ -42,7 +43,7 @@ def chain(movers, regions, coupling="rates"):
 def check_ode(movers, regions, in_blocks):
     G, model, state, matrix = chain(movers, regions)
     sim = mp.Simulator(G, model, days=1)
-    assert bool(sim._plan.travel.block_flow.size) == in_blocks
+    assert bool(solver_of(sim).packed.travel.block_flow.size) == in_blocks
     found = states_of(sim.run())[1]
     np.testing.assert_allclose(found.ravel(), expm(matrix) @ state.ravel(), rtol=2e-7)
     assert found.sum() == pytest.approx(state.sum(), rel=1e-14)

@@ -17,6 +17,7 @@ from hypothesis import strategies as st
 from pandas.testing import assert_frame_equal
 
 import metapop as mp
+from metapop.engine import record_of
 from metapop.engine._results._netcdf_file import seal
 from tests.real_graphs import city_graph
 
@@ -107,11 +108,11 @@ def test_a_loaded_result_continues_as_if_it_had_never_stopped(path):
 
 def test_interventions_and_warnings_are_kept(path):
     with pytest.warns(mp.MetapopWarning) as caught:
-        result = run(interventions=[*run()._interventions, mp.Intervention(99, travel=0)])
+        result = run(interventions=[*record_of(run()).interventions, mp.Intervention(99, travel=0)])
     loaded = reloaded(result, path)
-    assert loaded._interventions[0] == result._interventions[0]
-    assert loaded._warnings == (str(caught[0].message),)
-    again = run(interventions=loaded._interventions[:2])
+    assert record_of(loaded).interventions[0] == record_of(result).interventions[0]
+    assert record_of(loaded).warnings == (str(caught[0].message),)
+    again = run(interventions=record_of(loaded).interventions[:2])
     assert_frame_equal(again["I"], result["I"], check_exact=True)
 
 
@@ -287,7 +288,9 @@ def test_format_1_stays_readable():
     assert result["incidence(R)"].to_numpy()[1:] == pytest.approx(infected[:-1] / 2)
     assert result["imports"][(2, "B")].tolist() == pytest.approx([0, 10, 14, 14])
     assert result["gamma"].iloc[-1].tolist() == [0.5, 0.5]
-    assert result._interventions == (mp.Intervention("2020-01-04", travel=0, name="Closed"),)
+    assert record_of(result).interventions == (
+        mp.Intervention("2020-01-04", travel=0, name="Closed"),
+    )
     G = result.to_graph()
     assert (G.nodes["01"]["name"], G.nodes["01"]["geometry"]) == (
         "武汉",

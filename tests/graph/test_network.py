@@ -22,7 +22,7 @@ def pair(kind=nx.DiGraph, graph=(), **edge):
 
 
 def flows(G):
-    network = Network.of(G)
+    network = Network(G)
     keys = network.index.keys
     ends = zip(network.origin, network.destination, network.flows().T.tolist(), strict=True)
     return {(keys[i], keys[j]): flow for i, j, flow in ends}
@@ -38,7 +38,7 @@ def test_any_keys_give_the_matrix_that_networkx_gives(keys, kind, random):
     G.add_nodes_from((key, {"population": i}) for i, key in enumerate(keys))
     for _ in range(10):
         G.add_edge(random.choice(keys), random.choice(keys), flow=random.randint(0, 9))
-    network = Network.of(G)
+    network = Network(G)
     found = np.zeros((len(keys), len(keys)))
     np.add.at(found, (network.origin, network.destination), network.flows()[0])
     expected = nx.to_numpy_array(G, keys, weight="flow")
@@ -57,21 +57,21 @@ def test_a_self_edge_is_no_travel_even_without_a_flow():
     G.add_edge("A", "A", flow=500)
     G.add_edge("B", "B")
     assert flows(G) == {("A", "B"): [5]}
-    assert not Network.of(G).outflow().any()
+    assert not Network(G).outflow().any()
 
 
 def test_a_missing_flow_is_not_read_as_one():
     with pytest.raises(GraphError, match="edge 'A' -> 'B' has no 'flow'. Set it"):
-        Network.of(pair())
+        Network(pair())
     with pytest.raises(GraphError, match="edge 'A' -> 'B' has no 'flow'. It has a 'weight'"):
-        Network.of(pair(weight=5))
+        Network(pair(weight=5))
 
 
 def test_a_node_that_a_misspelt_edge_made_is_named():
     G = pair(flow=1)
     G.add_edge("A", "b", flow=1)
     with pytest.raises(GraphError, match="region 'b' has no population.*spelling"):
-        Network.of(G)
+        Network(G)
 
 
 @pytest.mark.parametrize("people", [-1, np.nan, np.inf, "100", True, [100], pd.NA])
@@ -79,7 +79,7 @@ def test_an_impossible_population_is_refused(people):
     G = pair(flow=1)
     G.add_node("B", population=people, name="Birch")
     with pytest.raises(GraphError, match=r"the population of region 'B' \(Birch\) is"):
-        Network.of(G)
+        Network(G)
 
 
 @pytest.mark.parametrize("bad", [-1, np.nan, np.inf])
@@ -88,7 +88,7 @@ def test_impossible_travel_outside_the_graph_is_refused(attribute, bad):
     G = pair(flow=1)
     G.nodes["B"][attribute] = pd.Series([1, bad, 1], DATES)
     with pytest.raises(GraphError, match=f"the {attribute} of region 'B' is {bad} on 2020-01-02"):
-        getattr(Network.of(G), attribute)()
+        getattr(Network(G), attribute)()
 
 
 @pytest.mark.parametrize(
@@ -106,14 +106,14 @@ def test_impossible_travel_outside_the_graph_is_refused(attribute, bad):
 )
 def test_an_impossible_graph_is_refused(G, problem):
     with pytest.raises(GraphError, match=problem):
-        Network.of(G)
+        Network(G)
 
 
 def test_dated_and_undated_flows_do_not_mix():
     G = pair(flow=pd.Series(1.0, DATES))
     G.add_edge("B", "A", flow=[1, 2, 3])
     with pytest.raises(GraphError, match="some flows are dated and others are not"):
-        Network.of(G)
+        Network(G)
     G.graph["dates"] = DATES[::-1]
     assert flows(G) == {("A", "B"): [1, 1, 1], ("B", "A"): [3, 2, 1]}
 
@@ -121,7 +121,7 @@ def test_dated_and_undated_flows_do_not_mix():
 def test_later_edits_do_not_reach_the_network_or_come_back_from_it():
     G = pair(flow=5, mode="rail")
     G.nodes["A"]["state"] = {"I": 1}
-    network = Network.of(G)
+    network = Network(G)
     G.edges["A", "B"]["flow"] = G.nodes["A"]["state"]["I"] = 9
     network.to_graph().nodes["A"]["state"]["I"] = 7
     copy = network.to_graph()

@@ -65,7 +65,7 @@ def test_chinese_is_drawn_where_a_font_has_it():
 
 
 def test_every_phrase_has_its_chinese_with_the_same_gaps():
-    trees = (ast.parse(path.read_bytes()) for path in Path(plot.__file__).parent.glob("*.py"))
+    trees = (ast.parse(path.read_bytes()) for path in Path(plot.__file__).parent.rglob("*.py"))
     calls = [node for tree in trees for node in ast.walk(tree) if isinstance(node, ast.Call)]
     said = [call.args[0] for call in calls if getattr(call.func, "attr", "") == "say"]
     constants = [n.value for each in said for n in ast.walk(each) if isinstance(n, ast.Constant)]

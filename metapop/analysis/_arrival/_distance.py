@@ -11,7 +11,7 @@ from scipy.sparse import csgraph
 
 from metapop._support import DayLike, as_day, warn
 from metapop.analysis._arrival._days_of_travel import days_between
-from metapop.engine import distinct_positions, region_labels
+from metapop.engine import by_position, region_labels
 from metapop.errors import DataError, GraphError
 from metapop.graph import Network
 
@@ -41,7 +41,7 @@ def effective_distance(
     >>> effective_distance(G, "A").round(2).to_dict()
     {'A': 0.0, 'B': 1.01, 'C': 2.01}
     """
-    network = Network.of(G)
+    network = Network(G)
     origin = network.index.position(source)
     routes = nx.from_scipy_sparse_array(_lengths(network, start, end), create_using=nx.DiGraph)
     found = nx.single_source_dijkstra_path_length(routes, origin)
@@ -84,7 +84,7 @@ def locate_source(
     >>> locate_source(G, {"A": 9, "C": 10, "D": 21, "E": 30}).index[0]
     'B'
     """
-    network = Network.of(G)
+    network = Network(G)
     reached, days = _arrivals(network, arrival)
     # NetworkX would take seconds for all pairs. Walking back from each arrival gives them at once.
     distances = csgraph.dijkstra(_lengths(network, start, end).T, indices=reached)
@@ -136,12 +136,9 @@ def _arrivals(network: Network, arrival: Any) -> tuple[list[int], np.ndarray]:
         raise DataError(
             f"arrival is a {type(arrival).__name__}. Give a Series or mapping of days by region."
         )
-    items = list(arrival.items())
     days = {
         i: _arrival_day(day, f"the arrival in {network.index.label(i)}")
-        for i, (_, day) in zip(
-            distinct_positions(network.index, items, "arrival"), items, strict=True
-        )
+        for i, day in by_position(network.index, arrival.items(), "arrival").items()
         if pd.isna(day) is not True
     }
     if len({isinstance(day, pd.Timestamp) for day in days.values()}) > 1:

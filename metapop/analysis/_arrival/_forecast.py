@@ -7,7 +7,7 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 
-from metapop._support import DayLike, as_dates, day_text, is_number, warn
+from metapop._support import DayLike, as_dates, day_text, is_number, one_or_several, warn
 from metapop.analysis._arrival._days_of_travel import days_between
 from metapop.engine import ONE_DAY, days_at, region_labels
 from metapop.errors import DataError, GraphError
@@ -54,7 +54,7 @@ def arrival_forecast(
     >>> arrival_forecast(G, "A", infected).loc["B"].round(2).to_dict()
     {'expected': 16.0, 'q05': 6.0, 'q50': 15.0, 'q95': 20.0, 'probability': 1.0}
     """
-    network, chances = Network.of(G), _named_chances(quantiles)
+    network, chances = Network(G), _named_chances(quantiles)
     origin = network.index.position(source)
     _check_series(infected, network.index, origin)
     infected = _by_day(infected)
@@ -80,7 +80,7 @@ def arrival_forecast(
 
 
 def _named_chances(quantiles: Any) -> dict[str, float]:
-    chances = list(quantiles) if isinstance(quantiles, Iterable) else [quantiles]
+    chances = one_or_several(quantiles)
     if not all(is_number(chance) and 0 < chance < 1 for chance in chances):
         raise DataError(f"quantiles is {quantiles!r:.60}. Give numbers above 0 and below 1.")
     return {f"q{'0' * int(chance < 0.1)}{100 * chance:.10g}": chance for chance in chances}

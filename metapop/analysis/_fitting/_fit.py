@@ -7,18 +7,17 @@ import numpy as np
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
-from metapop._support import progress, warn
-from metapop.analysis._fitting._arguments import check_choice, check_simulator, checked_count
+from metapop import _support
 from metapop.analysis._fitting._doubts import Estimates, residual_doubts, without_effect
 from metapop.analysis._fitting._fitted import Fit
-from metapop.analysis._fitting._free import Free, Unknowns, check_switch
+from metapop.analysis._fitting._free import Free, Unknowns
 from metapop.analysis._fitting._intervals import spread
 from metapop.analysis._fitting._losses import LOSSES, Loss
 from metapop.analysis._fitting._posterior import Posterior
 from metapop.analysis._fitting._screening import screened
 from metapop.analysis._fitting._search import Optimum, Search
 from metapop.analysis._fitting._trials import Map, Trials
-from metapop.engine import Result, Simulator, checked_seed, core_count
+from metapop.engine import Inputs, Result, Simulator, core_count, solver_of
 from metapop.errors import DataError, SimulationError
 
 
@@ -81,27 +80,28 @@ def fit(
     {'beta': 0.4, 'gamma': 0.2}
     """
     _check_arguments(sim, loss, cumulative, robust)
-    unknowns, notes = Unknowns(sim._setup, free), list[str]()
-    starts, seed = checked_count(starts, "starts", 1000), checked_seed(seed) or 0
-    workers = core_count() if workers is None else checked_count(workers, "workers", 1024)
+    inputs = solver_of(sim).inputs
+    unknowns, notes = Unknowns(inputs, free), list[str]()
+    starts, seed = _support.checked_count(starts, "starts", 1000), _support.checked_seed(seed) or 0
+    workers = core_count() if workers is None else _support.checked_count(workers, "workers", 1024)
     max_steps = 200 + 10 * len(unknowns) if max_steps is None else max_steps
-    max_steps = checked_count(max_steps, "max_steps")
-    used = screened(observed, quantity, sim._setup, cumulative, loss != "least_squares", notes)
+    max_steps = _support.checked_count(max_steps, "max_steps")
+    used = screened(observed, quantity, inputs, cumulative, loss != "least_squares", notes)
     for note in notes:
-        warn(note)
+        _support.warn(note)
     if len(unknowns) >= len(used):
         raise DataError(
             f"a fit needs more observations than unknowns, and this has {len(used):,} for "
             f"{len(unknowns):,}. Add observations, or share unknowns between regions or stages."
         )
 
-    quick, given = Trials(sim, unknowns, used, quantity), unknowns.point(_given(sim, unknowns))
+    quick, given = Trials(sim, unknowns, used, quantity), unknowns.point(_given(inputs, unknowns))
     trials = quick.precise()
     with (
         # On matrices this small, BLAS's threads mostly wait for each other, and for the runs.
         threadpool_limits(1, "blas"),
         trials.mapper(given, workers) as each,
-        progress("Fitting", starts) as advance,
+        _support.progress("Fitting", starts) as advance,
     ):
         search = Search(trials, each, max_steps, advance)
         measure, ends = search.best(Loss(loss, used), search.starts(given, starts, seed))
@@ -109,7 +109,7 @@ def fit(
     best = ends[0]
     doubts = _doubts(estimates, measure, ends, quantity, robust, max_steps)
     for doubt in doubts:
-        warn(doubt)
+        _support.warn(doubt)
 
     interval = estimates.interval if best.converged else np.full((2, len(unknowns)), np.nan)
     values = unknowns.values(np.vstack([estimates.point, interval]))
@@ -130,23 +130,22 @@ def fit(
 
 
 def _check_arguments(sim: Simulator, loss: object, cumulative: object, robust: object) -> None:
-    check_simulator(sim)
-    if sim._plan.method == "stochastic":
+    if (solver := solver_of(sim)).random:
         raise SimulationError(
-            "a fit needs the same values to give the same run, and method 'stochastic' does not. "
-            "Fit with method 'ode', then give sample() to the stochastic simulator's ensemble()."
+            f"a fit needs the same values to give the same run, and method {solver.method!r} does "
+            "not. Fit with method 'ode', then give sample() to this simulator's ensemble()."
         )
-    check_choice(loss, "loss", LOSSES)
-    check_switch(robust, "robust")
+    _support.checked_choice(loss, "loss", LOSSES, SimulationError)
+    _support.check_switch(robust, "robust")
     if cumulative is not None:
-        check_switch(cumulative, "cumulative")
+        _support.check_switch(cumulative, "cumulative")
 
 
-def _given(sim: Simulator, unknowns: Unknowns) -> np.ndarray:
+def _given(inputs: Inputs, unknowns: Unknowns) -> np.ndarray:
     """Return the simulator's own value for each unknown, or NaN where it has none."""
-    setup, values = sim._setup, []
-    shape = (len(setup.calendar.steps), len(setup.network.index))
-    tables = {**dict(zip(setup.model.compartments, setup.initial, strict=True)), **setup.tables}
+    values = []
+    shape = (len(inputs.calendar.steps), len(inputs.network.index))
+    tables = {**dict(zip(inputs.model.compartments, inputs.initial, strict=True)), **inputs.tables}
     for target in unknowns.overrides.targets:
         table = np.broadcast_to(tables[target.name], shape)
         values.append(table[target.steps or slice(None), target.regions or slice(None)].mean())
@@ -195,7 +194,7 @@ def _doubts(
 
 def _whole_run(sim: Simulator, unknowns: Unknowns, point: np.ndarray) -> Result:
     try:
-        return sim._run(*unknowns.overrides.apply(unknowns.values(point)))
+        return sim.run(**unknowns.overrides.for_run(unknowns.values(point)))
     except SimulationError as error:
         raise SimulationError(
             f"the fit found {unknowns.describe(point)}, but the whole run then fails: {error}"

@@ -6,11 +6,9 @@ from html import escape
 
 import pandas as pd
 
-from metapop._support import warn
-from metapop.analysis._fitting._arguments import checked_count
-from metapop.analysis._fitting._at_estimates import at_estimates
+from metapop._support import checked_count, checked_seed, warn
 from metapop.analysis._fitting._posterior import Posterior
-from metapop.engine import Intervention, Result, Simulator, checked_seed
+from metapop.engine import Intervention, Overrides, Result, Simulator, solver_of
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -78,7 +76,11 @@ class Fit:
         >>> stopped.run()["incidence(I)"]["A"].loc[6:8].round(-1).tolist()
         [50.0, 0.0, 0.0]
         """
-        return at_estimates(self._simulator, self.params["estimate"], interventions, method)
+        solver, estimates = solver_of(self._simulator), self.params["estimate"]
+        overrides = Overrides(solver.inputs, estimates.index)
+        changes = overrides.for_simulator(estimates.to_numpy(), solver.arguments["params"])
+        changes |= {"interventions": interventions, "method": method}
+        return self._simulator.replace(**{k: new for k, new in changes.items() if new is not None})
 
     def sample(self, n: int, *, seed: int | None = None, max_steps: int = 5000) -> pd.DataFrame:
         """Draw sets of values from the posterior by MCMC, as a table for `Simulator.ensemble`.

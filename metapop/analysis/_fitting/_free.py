@@ -7,8 +7,17 @@ from typing import Any
 
 import numpy as np
 
-from metapop._support import DayLike, as_day, day_text, did_you_mean, is_number, listing
-from metapop.engine import Overrides, Setup, listed_positions, make_label
+from metapop._support import (
+    DayLike,
+    as_day,
+    check_switch,
+    day_text,
+    did_you_mean,
+    is_number,
+    listing,
+    one_or_several,
+)
+from metapop.engine import Inputs, Overrides, listed_positions, make_label
 from metapop.errors import ModelError
 
 _WIDE = 100  # high / low, from which a range is searched on a log scale
@@ -61,11 +70,12 @@ class Free:
                 f"{self.name} has log=True, and a lower bound of {self.low}. Give one above zero."
             )
         if self.regions is not None:
-            object.__setattr__(self, "regions", _as_tuple(self.regions))
+            object.__setattr__(self, "regions", one_or_several(self.regions))
         if self.regions == ():
             raise ModelError(f"Free {self.name} lists no regions. Name some, or leave regions out.")
         days = (
-            as_day(day, f"a stage of {self.name}", ModelError) for day in _as_tuple(self.stages)
+            as_day(day, f"a stage of {self.name}", ModelError)
+            for day in one_or_several(self.stages)
         )
         stages = tuple(day if isinstance(day, int) else day_text(day) for day in days)
         object.__setattr__(self, "stages", stages)
@@ -82,15 +92,15 @@ class Unknowns:
     A *point* places each between its bounds, as a share from 0 to 1 along its own scale.
     """
 
-    def __init__(self, setup: Setup, given: Any) -> None:
-        frees = _as_tuple(given)
+    def __init__(self, inputs: Inputs, given: Any) -> None:
+        frees = one_or_several(given)
         if not frees or not all(isinstance(free, Free) for free in frees):
             raise ModelError(
                 f"the unknowns are {given!r:.60}. Give a list such as [Free('beta', 0.1, 1)]."
             )
-        labelled = [(label, free) for free in frees for label in _labels(free, setup)]
+        labelled = [(label, free) for free in frees for label in _labels(free, inputs)]
         self.labels = [label for label, _ in labelled]
-        self.overrides = Overrides(setup, self.labels)
+        self.overrides = Overrides(inputs, self.labels)
         self.low = np.array([free.low for _, free in labelled], dtype=float)
         self.high = np.array([free.high for _, free in labelled], dtype=float)
         self.log = np.array([_is_log(free) for _, free in labelled])
@@ -137,21 +147,12 @@ def check_bounds(name: object, low: object, high: object) -> None:
         )
 
 
-def check_switch(value: object, what: str) -> None:
-    if not isinstance(value, bool | np.bool_):
-        raise ModelError(f"{what} is {value!r:.60}. Give True or False.")
-
-
-def _as_tuple(given: Any) -> tuple[Any, ...]:
-    return tuple(given) if isinstance(given, Iterable) and not isinstance(given, str) else (given,)
-
-
 def _is_log(free: Free) -> bool:
     return bool(free.log) if free.log is not None else 0 < _WIDE * free.low <= free.high
 
 
-def _labels(free: Free, setup: Setup) -> list[str]:
-    model = setup.model
+def _labels(free: Free, inputs: Inputs) -> list[str]:
+    model = inputs.model
     if free.name in model.compartments and free.low < 0:
         raise ModelError(f"{free.name} counts people, so raise its bound of {free.low} to zero.")
     if free.name not in (*model.params, *model.compartments):
@@ -160,12 +161,12 @@ def _labels(free: Free, setup: Setup) -> list[str]:
             f"Free names {free.name!r}, which is not a parameter or a compartment."
             f"{did_you_mean(free.name, known)} Choose from {listing(known, 30)}."
         )
-    places, spans = _places(free, setup), _spans(free, setup)
+    places, spans = _places(free, inputs), _spans(free, inputs)
     return [make_label(free.name, place, *span) for place in places for span in spans]
 
 
-def _places(free: Free, setup: Setup) -> list[Any]:
-    index = setup.network.index
+def _places(free: Free, inputs: Inputs) -> list[Any]:
+    index = inputs.network.index
     regions: Any = free.regions
     if regions is None:
         return [[key] for key in index.keys] if free.per_region else [None]
@@ -174,11 +175,11 @@ def _places(free: Free, setup: Setup) -> list[Any]:
     return [[key] for key in keys] if free.per_region else [keys]
 
 
-def _spans(free: Free, setup: Setup) -> list[tuple[Any, Any]]:
+def _spans(free: Free, inputs: Inputs) -> list[tuple[Any, Any]]:
     """Return each stage's first and last day, with None for an open end."""
-    calendar, what = setup.calendar, f"a stage of {free.name}"
+    calendar, what = inputs.calendar, f"a stage of {free.name}"
     firsts = [calendar.offset(day, what) for day in free.stages]
-    if firsts and free.name in setup.model.compartments:
+    if firsts and free.name in inputs.model.compartments:
         raise ModelError(f"{free.name} is an initial size, so it has no stages. Leave them out.")
     if any(a >= b for a, b in itertools.pairwise([1, *firsts, len(calendar.rows)])):
         raise ModelError(

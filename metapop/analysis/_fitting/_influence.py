@@ -8,18 +8,19 @@ from scipy.sparse import csgraph
 
 from metapop.analysis._fitting._observations import Observations
 from metapop.engine import Target
+from metapop.model import equations_of
 
 
 def influence(targets: list[Target], observations: Observations) -> np.ndarray:
     """Mark, as (observations, unknowns), where an unknown may have an effect. Travel carries it."""
-    setup, network = observations.setup, observations.setup.network
+    inputs, network = observations.inputs, observations.inputs.network
     reached = np.ones((len(observations), len(targets)), dtype=bool)
     local = [j for j, target in enumerate(targets) if target.regions is not None]
     # A function sees all regions at once, and may join them in any way.
-    if len(local) < 2 or observations.is_total or setup.model._derivative is not None:
+    if len(local) < 2 or observations.is_total or equations_of(inputs.model).derivative is not None:
         return reached
     days = max(1, observations.rows.max())
-    flows = network.flows(setup.calendar.flow_days(network))[:days]
+    flows = network.flows(inputs.calendar.flow_days(network))[:days]
 
     @functools.cache
     def routes(first_step: int) -> sparse.csr_matrix:

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from metapop._support import as_dates, day_text, listing
-from metapop.engine import Setup, distinct_positions
+from metapop.engine import Inputs, by_position
 from metapop.errors import DataError, GraphError
 
 TOTAL = -1  # in place of a region: all of them together
@@ -18,7 +18,7 @@ TOTAL = -1  # in place of a region: all of them together
 class Observations:
     """An entry for each observed value, series after series, and each series in order of time."""
 
-    setup: Setup
+    inputs: Inputs
     rows: np.ndarray
     regions: np.ndarray
     values: np.ndarray
@@ -64,7 +64,7 @@ class Observations:
 
     def describe(self, marked: np.ndarray) -> str:
         """Name the marked entries for a message."""
-        index, days = self.setup.network.index, self.setup.calendar.rows
+        index, days = self.inputs.network.index, self.inputs.calendar.rows
         return listing(
             f"{'the total' if i == TOTAL else index.label(i)} on {day_text(days[row])}"
             for row, i in zip(self.rows[marked], self.regions[marked], strict=True)
@@ -72,7 +72,7 @@ class Observations:
 
 
 def read_observations(
-    observed: Any, setup: Setup, cumulative: bool, notes: list[str]
+    observed: Any, inputs: Inputs, cumulative: bool, notes: list[str]
 ) -> Observations:
     """Check a Series or DataFrame, and add a note for whatever is left out but gaps."""
     if not isinstance(observed, pd.Series | pd.DataFrame):
@@ -82,7 +82,7 @@ def read_observations(
         )
     if observed.empty:
         raise DataError("observed is empty. Check the days and regions that were selected.")
-    rows, regions = _rows(observed.index, setup), np.array(_regions(observed, setup))
+    rows, regions = _rows(observed.index, inputs), np.array(_regions(observed, inputs))
     order = np.argsort(rows)
     table, rows = pd.DataFrame(observed).iloc[order], rows[order]
     values = _numbers(table)
@@ -91,10 +91,10 @@ def read_observations(
         raise DataError("every value in observed is missing. Check the table that it came from.")
     if not seen.any(axis=0).all():
         notes.append(f"observed has no values for {listing(table.columns[~seen.any(axis=0)])}.")
-    outside = seen & ((rows < 0) | (rows >= len(setup.calendar.rows)))[:, None]
+    outside = seen & ((rows < 0) | (rows >= len(inputs.calendar.rows)))[:, None]
     if outside.any():
         days = listing(map(day_text, table.index[outside.any(axis=1)]), 5)
-        where = f"outside the run, which covers {setup.calendar}: those of {days}"
+        where = f"outside the run, which covers {inputs.calendar}: those of {days}"
         if (outside == seen).all():
             raise DataError(f"all observations lie {where}. Check the dates of both.")
         notes.append(
@@ -102,11 +102,11 @@ def read_observations(
             "Extend the run, or remove them."
         )
     column, day = np.nonzero((seen & ~outside).T)
-    return Observations(setup, rows[day], regions[column], values[day, column], cumulative)
+    return Observations(inputs, rows[day], regions[column], values[day, column], cumulative)
 
 
-def _rows(labels: pd.Index, setup: Setup) -> np.ndarray:
-    calendar, dates = setup.calendar, as_dates(labels)
+def _rows(labels: pd.Index, inputs: Inputs) -> np.ndarray:
+    calendar, dates = inputs.calendar, as_dates(labels)
     numbered = pd.api.types.is_any_real_numeric_dtype(labels)
     # A table just read from a file counts its lines from 0, and those are not days.
     if dates is None and (not numbered or (calendar.dated and labels.name != "day")):
@@ -122,8 +122,8 @@ def _rows(labels: pd.Index, setup: Setup) -> np.ndarray:
     return np.array([calendar.offset(day, "a day in observed") for day in days])
 
 
-def _regions(observed: Any, setup: Setup) -> list[int]:
-    index, lone = setup.network.index, isinstance(observed, pd.Series)
+def _regions(observed: Any, inputs: Inputs) -> list[int]:
+    index, lone = inputs.network.index, isinstance(observed, pd.Series)
     names = [observed.name] if lone else list(observed.columns)
     if len(index) == 1 and len(names) == 1:
         return [0]
@@ -140,7 +140,7 @@ def _regions(observed: Any, setup: Setup) -> list[int]:
             f"observed has columns for {listing(map(repr, unknown))}, which are not in the graph. "
             f"Its regions are {listing(index.names, 5)}. Rename those columns, or drop them."
         )
-    return distinct_positions(index, [(name, None) for name in names], "observed")
+    return list(by_position(index, ((name, None) for name in names), "observed"))
 
 
 def _numbers(table: pd.DataFrame) -> np.ndarray:

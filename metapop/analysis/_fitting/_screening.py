@@ -7,9 +7,9 @@ import numpy as np
 from scipy import special
 
 from metapop.analysis._fitting._observations import Observations, read_observations
-from metapop.engine import Setup, checked_quantity
+from metapop.engine import Inputs, checked_quantity
 from metapop.errors import DataError
-from metapop.model import Apply, Expression, Model, Name, names_in
+from metapop.model import Apply, Expression, Model, Name, equations_of, names_in
 
 _FEWEST_JUDGED, _FALLS_EXPECTED = 20, 4
 
@@ -17,18 +17,18 @@ _FEWEST_JUDGED, _FALLS_EXPECTED = 20, 4
 def screened(
     observed: Any,
     quantity: str,
-    setup: Setup,
+    inputs: Inputs,
     cumulative: bool | None,
     counts: bool,
     notes: list[str],
 ) -> Observations:
     """Return the observations that a fit can use. `counts` says that the loss counts people."""
-    expression = checked_quantity(quantity, setup.model)
-    terms = _terms(expression, setup.model)
+    expression = checked_quantity(quantity, inputs.model)
+    terms = _terms(expression, inputs.model)
     if cumulative is None:
-        cumulative = terms is not None and _only_grows(terms, setup.model)
-    found = read_observations(observed, setup, cumulative, notes)
-    if found.is_total and not adds_up(expression, setup.model):
+        cumulative = terms is not None and _only_grows(terms, inputs.model)
+    found = read_observations(observed, inputs, cumulative, notes)
+    if found.is_total and not adds_up(expression, inputs.model):
         raise DataError(
             f"observed is a total over regions, and {quantity!r} cannot be added up over them. "
             "Fit a number of people, or give a column for each region."
@@ -45,13 +45,13 @@ def screened(
 
 def adds_up(expression: Expression, model: Model) -> bool:
     """Tell whether the sum over regions means anything, as it does for people but not shares."""
-    if isinstance(expression, Name) and expression.name in model._equations.helpers:
-        return adds_up(model._equations.helpers[expression.name], model)
+    if isinstance(expression, Name) and expression.name in equations_of(model).helpers:
+        return adds_up(equations_of(model).helpers[expression.name], model)
     if not isinstance(expression, Apply) or _is_factor(expression, model):
         return not _is_factor(expression, model)
     if expression.operation == "/" and not _is_factor(expression.arguments[1], model):
         # A rate such as S * I / N is people again.
-        top = model._equations.inputs(expression.arguments[0])
+        top = equations_of(model).inputs(expression.arguments[0])
         product = isinstance(expression.arguments[0], Apply) and expression.arguments[0].operation
         return product == "*" and sum(name not in model.params for name in top) > 1
     people = [each for each in expression.arguments if not _is_factor(each, model)]
@@ -59,13 +59,13 @@ def adds_up(expression: Expression, model: Model) -> bool:
 
 
 def _is_factor(node: Expression, model: Model) -> bool:
-    return all(name in model.params for name in model._equations.inputs(node))
+    return all(name in model.params for name in equations_of(model).inputs(node))
 
 
 def _terms(node: Expression, model: Model) -> list[str] | None:
     """List the names that an expression adds up, or return None if it is not a scaled sum."""
-    if isinstance(node, Name) and node.name in model._equations.helpers:
-        return _terms(model._equations.helpers[node.name], model)
+    if isinstance(node, Name) and node.name in equations_of(model).helpers:
+        return _terms(equations_of(model).helpers[node.name], model)
     if not isinstance(node, Apply):
         return [node.name] if isinstance(node, Name) else []
     varying = [each for each in node.arguments if not _is_factor(each, model)]
@@ -86,7 +86,7 @@ def _only_grows(terms: list[str], model: Model) -> bool:
     held = {name for name in terms if name != "imports" and not name.startswith("cumulative ")}
     if "infected" in held:
         held = held - {"infected"} | set(model.infected)
-    transitions = model._equations.transitions
+    transitions = equations_of(model).transitions
     leaks = any(each.source in held and each.target not in held for each in transitions)
     return bool(terms and transitions) and held < set(model.compartments) and not leaks
 

@@ -5,7 +5,6 @@ import time
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
-from dataclasses import replace
 from typing import Any, Self
 
 import numpy as np
@@ -13,8 +12,9 @@ import numpy as np
 from metapop.analysis._fitting._free import Unknowns
 from metapop.analysis._fitting._influence import batches, influence
 from metapop.analysis._fitting._observations import Observations
-from metapop.engine import Quantities, Simulator
+from metapop.engine import Simulator, record_of, solver_of
 from metapop.errors import SimulationError
+from metapop.model import equations_of
 
 # The adaptive solver's answer jumps by about rtol where its steps change. Slopes are taken over
 # a change 10,000 times as large, so that a jump cannot pass for one.
@@ -34,32 +34,27 @@ class Trials:
     ) -> None:
         self.unknowns, self.observations, self._quantity = unknowns, observations, quantity
         self.reached = influence(unknowns.overrides.targets, observations)
-        self._batches, setup = batches(self.reached), sim._setup
-        self._days = max(1, int(observations.rows.max()))
-        calendar = replace(setup.calendar, rows=setup.calendar.rows[: self._days + 1])
-        self._sim = copy.copy(sim)
-        self._sim._plan = replace(sim._plan, setup=replace(setup, calendar=calendar))
+        self._batches, self._days = batches(self.reached), int(observations.rows.max())
+        self.sim = self._given = sim
 
     def precise(self) -> Self:
         """Return trials whose runs are exact enough to take slopes of."""
-        return self._with_rtol(min(self._sim._plan.rtol, _RTOL))
+        return self._with_rtol(min(solver_of(self._given).rtol, _RTOL))
 
     def rough(self) -> Self:
         """Return trials that are quick even at wild values, to tell good points from bad."""
         return self._with_rtol(1e-3)
 
     def _with_rtol(self, rtol: float) -> Self:
-        twin, plan = copy.copy(self), self._sim._plan
-        twin._sim = copy.copy(self._sim)
-        twin._sim._plan = replace(plan, rtol=rtol)
+        twin = copy.copy(self)
+        twin.sim = self._given.replace(rtol=rtol)
         return twin
 
     def run(self, point: np.ndarray) -> np.ndarray:
         """Return the model's values, or raise the SimulationError that says why there are none."""
-        result = self._sim._run(*self.unknowns.overrides.apply(self.unknowns.values(point)))
-        tables = {name: table[: self._days] for name, table in result._parameters.items()}
-        answers = Quantities(result.model, result._history, tables, result._calendar.elapsed)
-        predicted = self.observations.pick(answers.values(self._quantity))
+        run = self.sim.start(**self.unknowns.overrides.for_run(self.unknowns.values(point)))
+        run.advance(self._days)
+        predicted = self.observations.pick(record_of(run.result()).values(self._quantity))
         # The bound leaves room to square and add them.
         if not (usable := abs(predicted) < 1e100).all():
             where = self.observations.describe(~usable)
@@ -104,7 +99,7 @@ class Trials:
             began = time.perf_counter()
             self(point)
             seconds.append(time.perf_counter() - began)
-        in_python = self._sim._setup.model._derivative is not None
+        in_python = equations_of(self.observations.inputs.model).derivative is not None
         if workers == 1 or in_python or min(seconds) < _SECONDS_FOR_THREADS:
             yield map
             return

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from metapop.analysis._reproduction._one_day import Moment
-from metapop.analysis._reproduction._rates_per_infected import PerCase
+from metapop.analysis._reproduction._rates_per_infected import RatesPerInfected
+from metapop.engine import OneDay
 from metapop.errors import ModelError
-from metapop.model import Model, Transition
+from metapop.model import Model, Transition, equations_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,18 +40,18 @@ def check_applies(model: Model) -> None:
         )
 
 
-def linearised(moment: Moment) -> Infected:
+def linearised(today: OneDay) -> Infected:
     """Derive the matrices from the model's transitions and the day's travel."""
-    model, mixing = moment.model, _Mixing(moment)
+    model, mixing = today.model, _Mixing(today)
     place = {name: c for c, name in enumerate(model.infected)}
-    regions, infections = len(moment.network.index), _infections(model)
+    regions, infections = len(today.network.index), _infections(model)
     nothing = sparse.csr_array((regions, regions))
 
     removal = [[nothing] * len(place) for _ in place]
     for name, c in place.items():
         if not mixing.commuting:
-            removal[c][c] = -moment.movement(name)
-    for transition in model._equations.transitions:
+            removal[c][c] = -today.movement(name)
+    for transition in equations_of(model).transitions:
         if transition.source in place:
             c, rate = place[transition.source], sparse.diags_array(mixing.progress(transition))
             removal[c][c] = removal[c][c] + rate
@@ -72,7 +72,7 @@ def linearised(moment: Moment) -> Infected:
 def _infections(model: Model) -> list[Transition]:
     return [
         each
-        for each in model._equations.transitions
+        for each in equations_of(model).transitions
         if each.target in model.infected and each.source not in model.infected
     ]
 
@@ -80,19 +80,19 @@ def _infections(model: Model) -> list[Transition]:
 class _Mixing:
     """Takes each rate where the engine does: at home, or with commuting among those present."""
 
-    def __init__(self, moment: Moment) -> None:
-        self.commuting = moment.network.coupling == "commuting"
-        self._model, self._at_home = moment.model, PerCase(moment, moment.state)
-        self._same = sparse.eye_array(len(moment.network.index), format="csr")
+    def __init__(self, today: OneDay) -> None:
+        self.commuting = today.network.coupling == "commuting"
+        self._model, self._at_home = today.model, RatesPerInfected(today, today.state)
+        self._same = sparse.eye_array(len(today.network.index), format="csr")
         if self.commuting:
-            names = moment.model.compartments
+            names = today.model.compartments
             # [j, i]: the share of their time that i's residents spend in j.
-            self._time = {name: self._same + moment.movement(name) for name in names}
-            self._residents = dict(zip(names, moment.state, strict=True))
+            self._time = {name: self._same + today.movement(name) for name in names}
+            self._residents = dict(zip(names, today.state, strict=True))
             present = np.array([self._time[name] @ self._residents[name] for name in names])
-            present[0] += moment.visitors
+            present[0] += today.visitors
             self._present = dict(zip(names, present, strict=True))
-            self._away = PerCase(moment, np.maximum(present, 0))
+            self._away = RatesPerInfected(today, np.maximum(present, 0))
 
     def progress(self, transition: Transition) -> np.ndarray:
         if not self._mixes(transition):
@@ -111,4 +111,4 @@ class _Mixing:
         return force, sparse.diags_array(self._residents[source]) @ exposure
 
     def _mixes(self, transition: Transition) -> bool:
-        return self.commuting and self._model._equations.involves_others(transition)
+        return self.commuting and equations_of(self._model).involves_others(transition)

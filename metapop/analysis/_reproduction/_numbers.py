@@ -9,12 +9,10 @@ import pandas as pd
 from scipy import sparse
 from scipy.sparse import csgraph
 
-from metapop._support import DayLike
-from metapop.analysis._fitting import check_switch
+from metapop._support import DayLike, check_switch
 from metapop.analysis._reproduction._next_generation import Infected, check_applies, linearised
-from metapop.analysis._reproduction._one_day import moment_of
 from metapop.analysis._reproduction._spectral_radius import Pencil
-from metapop.engine import region_labels
+from metapop.engine import one_day, region_labels
 from metapop.errors import ModelError
 from metapop.graph import Network
 from metapop.model import Model, checked_model
@@ -117,10 +115,10 @@ def growth_rate(
 def _read(
     G: nx.Graph, model: Model, params: Any, date: Any, local: bool
 ) -> tuple[Network, Infected]:
-    network, model = Network.of(G), checked_model(model)
+    network, model = Network(G), checked_model(model)
     check_applies(model)
     check_switch(local, "local")
-    return network, linearised(moment_of(network, model, params, date, cut_off=local))
+    return network, linearised(one_day(network, model, params, date, cut_off=local))
 
 
 def _by_region(values: np.ndarray, network: Network, name: str) -> pd.Series:

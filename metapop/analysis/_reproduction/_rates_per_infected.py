@@ -7,22 +7,22 @@ the side on which there are more infected.
 
 import numpy as np
 
-from metapop.analysis._reproduction._one_day import Moment
+from metapop.engine import OneDay
 from metapop.errors import ModelError
-from metapop.model import Transition, evaluate
+from metapop.model import Transition, equations_of, evaluate
 
 _STEP = 1e-100
 # Below this share of a region, rate / people loses more to rounding than a slope does to curvature.
 _FEW = 1e-8
 
 
-class PerCase:
+class RatesPerInfected:
     """Rates at one state, (compartments, regions), divided among the infected who cause them."""
 
-    def __init__(self, moment: Moment, state: np.ndarray) -> None:
-        self._moment, self._state = moment, state
-        self._names = moment.model.compartments
-        self._infected = [self._names.index(name) for name in moment.model.infected]
+    def __init__(self, today: OneDay, state: np.ndarray) -> None:
+        self._today, self._state = today, state
+        self._names = today.model.compartments
+        self._infected = [self._names.index(name) for name in today.model.infected]
         self._few = _FEW * state.sum(axis=0)
         self._free = state.copy()
         self._free[self._infected] = 0
@@ -84,9 +84,9 @@ class PerCase:
         return slopes
 
     def _rate(self, transition: Transition, state: np.ndarray) -> np.ndarray:
-        values = {**self._moment.values, **dict(zip(self._names, state, strict=True))}
+        values = {**self._today.values, **dict(zip(self._names, state, strict=True))}
         with np.errstate(all="ignore"):
-            value_of = self._moment.model._equations.lookup(values.__getitem__)
+            value_of = equations_of(self._today.model).lookup(values.__getitem__)
             return np.broadcast_to(evaluate(transition.rate, value_of), state.shape[1])
 
     def _slope(
@@ -110,7 +110,7 @@ class PerCase:
 
     def _require(self, holds: np.ndarray, transition: Transition, problem: str) -> None:
         if not holds.all():
-            region = self._moment.network.index.label(int(holds.argmin()))
+            region = self._today.network.index.label(int(holds.argmin()))
             raise ModelError(
                 f"the next-generation method does not apply to {transition.text!r} in region "
                 f"{region}: {problem}"

@@ -10,22 +10,23 @@ import pandas as pd
 from scipy import stats
 from scipy.stats import qmc
 
-from metapop._support import listing, warn
-from metapop.analysis._fitting import (
-    Free,
-    Unknowns,
-    adds_up,
-    check_bounds,
-    check_choice,
-    check_simulator,
-    checked_count,
-)
+from metapop._support import checked_choice, checked_count, checked_seed, listing, warn
+from metapop.analysis._fitting import Free, Unknowns, adds_up, check_bounds
 from metapop.analysis._sensitivity._indices import (
     partial_rank_correlations,
     sobol_design,
     sobol_indices,
 )
-from metapop.engine import Overrides, Result, Simulator, checked_quantity, checked_seed
+from metapop.engine import (
+    Inputs,
+    Overrides,
+    Result,
+    Simulator,
+    Solver,
+    checked_quantity,
+    record_of,
+    solver_of,
+)
 from metapop.errors import ModelError, SimulationError
 
 Outcome = Callable[[Result], Any]
@@ -79,23 +80,26 @@ def sensitivity(
     >>> sensitivity(sim, ranges, "R", samples=200)["prcc"].round().to_dict()
     {'beta': 1.0, 'gamma': -1.0}
     """
-    check_simulator(sim)
-    check_choice(method, "method", ("prcc", "sobol"))
-    labels, to_values = _inputs(sim, ranges)
+    solver = solver_of(sim)
+    checked_choice(method, "method", ("prcc", "sobol"), SimulationError)
+    labels, to_values = _varied(solver.inputs, ranges)
     samples, seed = checked_count(samples, "samples"), checked_seed(seed) or 0
     _check_design(method, samples, len(labels))
-    keep, rng = functools.partial(_as_number, _outcome(sim, outcome)), np.random.default_rng(seed)
+    keep, rng = (
+        functools.partial(_as_number, _outcome(solver.inputs, outcome)),
+        np.random.default_rng(seed),
+    )
     if method == "prcc":
         points = qmc.LatinHypercube(len(labels), rng=rng).random(samples)
     else:
         points = sobol_design(len(labels), samples, rng)
     runs = pd.DataFrame(to_values(points), columns=labels)
     found = np.array(sim.ensemble(runs, seed=seed, keep=keep, workers=workers, executor=executor))
-    _check_outcomes(found, runs, sim)
+    _check_outcomes(found, runs, solver)
     if method == "prcc":
         columns = partial_rank_correlations(runs.to_numpy(), found, labels)
     else:
-        if sim._plan.method == "stochastic":
+        if solver.random:
             warn(
                 "the runs differ by chance, and chance's share of the variance is counted into "
                 "every total_order. Use method='ode' in the Simulator, or read first_order alone."
@@ -104,10 +108,10 @@ def sensitivity(
     return pd.DataFrame(columns, pd.Index(labels, name="input"))
 
 
-def _inputs(sim: Simulator, ranges: Any) -> tuple[list[str], Callable[[np.ndarray], np.ndarray]]:
+def _varied(inputs: Inputs, ranges: Any) -> tuple[list[str], Callable[[np.ndarray], np.ndarray]]:
     """Return the labels, and a function from rows of quantiles to rows of values."""
     if not isinstance(ranges, Mapping):
-        unknowns = Unknowns(sim._setup, ranges)
+        unknowns = Unknowns(inputs, ranges)
         return unknowns.labels, unknowns.values
     if not ranges:
         raise ModelError("ranges is empty. Give some, as in {'beta': (0.2, 0.6)}.")
@@ -116,7 +120,7 @@ def _inputs(sim: Simulator, ranges: Any) -> tuple[list[str], Callable[[np.ndarra
     def to_values(points: np.ndarray) -> np.ndarray:
         return np.column_stack([f(column) for f, column in zip(quantiles, points.T, strict=True)])
 
-    return Overrides(sim._setup, ranges).labels, to_values
+    return Overrides(inputs, ranges).labels, to_values
 
 
 def _quantile_function(name: object, spread: Any) -> Callable[[np.ndarray], np.ndarray]:
@@ -146,11 +150,11 @@ def _check_design(method: str, samples: int, inputs: int) -> None:
         )
 
 
-def _outcome(sim: Simulator, outcome: Any) -> Outcome:
+def _outcome(inputs: Inputs, outcome: Any) -> Outcome:
     if callable(outcome):
         return outcome
-    model = sim._setup.model
-    if not adds_up(checked_quantity(outcome, model), model) and len(sim._setup.network.index) > 1:
+    model = inputs.model
+    if not adds_up(checked_quantity(outcome, model), model) and len(inputs.network.index) > 1:
         raise ModelError(
             f"{outcome!r} cannot be added up over regions. Give a number of people, or a function "
             f"such as lambda result: result[{outcome!r}].iloc[-1].max()."
@@ -159,7 +163,7 @@ def _outcome(sim: Simulator, outcome: Any) -> Outcome:
 
 
 def _final_total(expression: str, result: Result) -> float:
-    return result._values(expression)[-1].sum()
+    return record_of(result).values(expression)[-1].sum()
 
 
 def _as_number(outcome: Outcome, result: Result) -> float:
@@ -169,7 +173,7 @@ def _as_number(outcome: Outcome, result: Result) -> float:
     if value is None or value is pd.NaT or value is pd.NA:
         return math.nan
     if isinstance(value, pd.Timestamp | np.datetime64):
-        return (pd.Timestamp(value) - result._calendar.rows[0]) / pd.Timedelta(days=1)
+        return (pd.Timestamp(value) - record_of(result).calendar.rows[0]) / pd.Timedelta(days=1)
     if not isinstance(value, int | float | np.number | np.bool_):
         raise SimulationError(
             f"outcome returned a {type(value).__name__}. Return one number or date: pick a region "
@@ -178,7 +182,7 @@ def _as_number(outcome: Outcome, result: Result) -> float:
     return float(value)
 
 
-def _check_outcomes(found: np.ndarray, runs: pd.DataFrame, sim: Simulator) -> None:
+def _check_outcomes(found: np.ndarray, runs: pd.DataFrame, solver: Solver) -> None:
     if (missing := ~np.isfinite(found)).any():
         first = (f"{label} = {value:.4g}" for label, value in runs[missing].iloc[0].items())
         raise SimulationError(
@@ -186,7 +190,7 @@ def _check_outcomes(found: np.ndarray, runs: pd.DataFrame, sim: Simulator) -> No
             f"as that with {listing(first)}. Narrow the ranges, or have outcome return a value for "
             "them: for an arrival that never comes, a day after the end."
         )
-    noise = 10 * sim._plan.rtol if sim._plan.method == "ode" else 1e-12
+    noise = 10 * solver.rtol if solver.method == "ode" else 1e-12
     if np.ptp(found) <= min(noise, 1e-5) * abs(found).max():
         raise SimulationError(
             f"the outcome is {found[0]:.6g} in every run, so there is nothing to explain. Check "

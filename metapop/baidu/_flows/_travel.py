@@ -15,22 +15,19 @@ from metapop.baidu._figures import (
     PRODUCT,
     PROVINCE,
     SHARE,
-    Curves,
     adcodes,
     at_level,
-    checked_fill,
-    choose_days,
-    daily_index,
     dates_of,
     list_keys,
-    nearest_lists,
     parents,
     people_per_index,
     spans_text,
 )
+from metapop.baidu._flows._daily_figures import Curves, choose_days, daily_index, nearest_lists
 from metapop.baidu._flows._selection import SERIES, Selection, select
 from metapop.china import Names
 from metapop.errors import DataError
+from metapop.graph import check_fill
 
 # What subtracting a city from its province can leave of nothing, in units of the index.
 _ROUNDING = 1e-12
@@ -79,7 +76,8 @@ def travel(
     apart: Names | None,
 ) -> Travel:
     """Work out the flows from screened records."""
-    people, fill = people_per_index(k), checked_fill(fill)
+    people = people_per_index(k)
+    check_fill(fill, DataError)
     lists, curves = _shares_and_curves(rows)
     chosen = select(lists, level, apart)
     starts = np.flatnonzero(np.diff(list_keys(lists), prepend=-1))

@@ -6,18 +6,7 @@ import re
 from dataclasses import dataclass
 from typing import Any, Self
 
-from metapop.baidu._figures import (
-    COUNTRY,
-    adcodes,
-    date_text,
-    day_numbers,
-    direction_in,
-    directions_in,
-    place_of,
-    says_within_city,
-    without_directions,
-    words_of,
-)
+from metapop.baidu import _figures
 from metapop.china import candidates, off_the_map, province_of, without_rare_meaning
 from metapop.tables import date_in_name
 
@@ -71,9 +60,9 @@ def clues_in(name: str, dayfirst: bool | None = None, year: int | None = None) -
     }
     return Clues(
         area,
-        direction_in(name),
-        int(day_numbers(date)) if date else None,
-        within_city=says_within_city(name) and len(directions_in(name)) < 2,
+        _figures.direction_in(name),
+        int(_figures.day_numbers(date)) if date else None,
+        within_city=_figures.says_within_city(name) and len(_figures.directions_in(name)) < 2,
         unclear=tuple((fact, name) for fact, doubt in doubts.items() if doubt),
     )
 
@@ -81,36 +70,36 @@ def clues_in(name: str, dayfirst: bool | None = None, year: int | None = None) -
 @functools.lru_cache(maxsize=4096)
 def clues_in_folder(name: str, dayfirst: bool | None, year: int | None) -> Clues:
     """Return what a folder's name says. It may be about anything, so chance words do not count."""
-    clues, words = clues_in(name, dayfirst, year), words_of(name)
-    rest = re.sub(r"\b(in|out)\b", " ", without_directions(words))
+    clues, words = clues_in(name, dayfirst, year), _figures.words_of(name)
+    rest = re.sub(r"\b(in|out)\b", " ", _figures.without_directions(words))
     rest = re.sub(r"\b\d{1,4}\b|\d{8}|[年月日]", " ", _FILLER.sub(" ", rest)).strip()
     if not rest or candidates(rest) or candidates(name) or off_the_map(rest):
         return clues
     within_city = _WITHIN_CITY_FOLDER.fullmatch(words) is not None
-    return Clues(direction=direction_in(name, bare=False), within_city=within_city)
+    return Clues(direction=_figures.direction_in(name, bare=False), within_city=within_city)
 
 
 def _day_within(name: str, outer: int) -> int | None:
     """An outer date that differs is that of the download, as a rule, and not of the travel."""
-    date = date_in_name(name, dayfirst=False, year=int(date_text(outer)[:4]))
-    return outer if date and day_numbers(date) == outer else None
+    date = date_in_name(name, dayfirst=False, year=int(_figures.date_text(outer)[:4]))
+    return outer if date and _figures.day_numbers(date) == outer else None
 
 
 def _area_within(name: str, outer: int) -> int | None:
     """A province's folder tells which Suzhou is meant, but does not own that city's figures."""
-    code, mentions = "" if outer == COUNTRY else adcodes()[outer], _mentions(name)
+    code, mentions = "" if outer == _figures.COUNTRY else _figures.adcodes()[outer], _mentions(name)
     if (code,) in mentions:
         return outer
     if not mentions:  # six digits may be a time of day, unless they begin as the province's do
         return None if code in map(province_of, _codes_in(name)) else outer
     inside = [one for one in mentions[0] if code in (one, province_of(one))]
-    return place_of(inside[0]) if len(mentions) == len(inside) == 1 else None
+    return _figures.place_of(inside[0]) if len(mentions) == len(inside) == 1 else None
 
 
 def _area_in(name: str) -> int | None:
     found = _mentions(name)
     if not found:
-        return COUNTRY if _COUNTRY.search(words_of(name)) else None
+        return _figures.COUNTRY if _COUNTRY.search(_figures.words_of(name)) else None
     # A city may come with its province, or with its code.
     codes = {code for options in found for code in options}
     fitting = tuple(
@@ -119,7 +108,7 @@ def _area_in(name: str) -> int | None:
         if all(code in options or province_of(code) in options for options in found)
     )
     fitting = without_rare_meaning(fitting)
-    return place_of(fitting[0]) if len(fitting) == 1 else None
+    return _figures.place_of(fitting[0]) if len(fitting) == 1 else None
 
 
 def _codes_in(name: str) -> list[str]:
@@ -129,7 +118,7 @@ def _codes_in(name: str) -> list[str]:
 def _mentions(name: str) -> list[tuple[str, ...]]:
     """Return what each place in the name could be. A city that is off the map can be nothing."""
     # Without this, 市 of 城市 and 省 of 省份 would pass for the end of the name before them.
-    words = without_directions(re.sub("省份|[省市]级", " ", words_of(name)))
+    words = _figures.without_directions(re.sub("省份|[省市]级", " ", _figures.words_of(name)))
     found = _places_in([word for word in words.split() if word.isascii() or "ü" in word], " ", 4)
     for run in re.findall("[一-鿿]+", words):
         found += _places_in(list(run), "", 12)

@@ -8,21 +8,7 @@ import numpy as np
 import pandas as pd
 
 from metapop._support import warn
-from metapop.baidu._figures import (
-    COUNTRY,
-    IN,
-    INDEX,
-    OUT,
-    PRODUCT,
-    SHARE,
-    NoFigures,
-    Part,
-    direction_in,
-    list_keys,
-    records,
-    says_index,
-    says_share,
-)
+from metapop.baidu import _figures
 from metapop.baidu._reading import _units
 from metapop.baidu._reading._clues import Clues
 from metapop.baidu._reading._context import Context, fact_text
@@ -33,17 +19,20 @@ from metapop.tables import Table, fold, rank
 
 _OTHER = re.compile(r"other|partner|counterpart|对方")
 # 迁入地 and 迁出地 head lists of either direction, so they show nothing by themselves.
-_HEADS_LIST = {OUT: "目的|去向|^(dest|to$|target)", IN: "来源|出发|^(orig|from|source)"}
+_HEADS_LIST = {
+    _figures.OUT: "目的|去向|^(dest|to$|target)",
+    _figures.IN: "来源|出发|^(orig|from|source)",
+}
 
 
-def table_parts(table: Table, context: Context) -> list[Part]:
+def table_parts(table: Table, context: Context) -> list[_figures.Part]:
     """Return the index and the lists that a table holds."""
     context = dataclasses.replace(context, source=table.source)
     context = context.under(table.sheet.name or "").under_titles(table.titles)
     found, unused = grids(table, context)
     found = [grid for grid in found if len(grid.value)]
     if not found:
-        raise NoFigures(f"{table.source} has headers, but no numbers under them.")
+        raise _figures.NoFigures(f"{table.source} has headers, but no numbers under them.")
     if len(found[0].axes) > 2:
         headers = [axis.header for axis in found[0].axes]
         raise DataError(
@@ -55,15 +44,15 @@ def table_parts(table: Table, context: Context) -> list[Part]:
     parts, areas = [], None
     for grid in (grid for grid, index in zip(found, indexes, strict=True) if not index):
         areas, rows, unit = _list_records(grid, context)
-        parts.append(Part(table.source, rows, f"{grid.shape}, {unit}{note}"))
+        parts.append(_figures.Part(table.source, rows, f"{grid.shape}, {unit}{note}"))
     for grid in (grid for grid, index in zip(found, indexes, strict=True) if index):
         rows = _index_records(grid, context, areas)
-        parts.append(Part(table.source, rows, grid.shape + note))
+        parts.append(_figures.Part(table.source, rows, grid.shape + note))
     return parts
 
 
 def _is_index(grid: Grid, context: Context, path: Path) -> bool:
-    shares = says_share(grid.header) or grid.percent_sign.any()
+    shares = _figures.says_share(grid.header) or grid.percent_sign.any()
     if not grid.axes:
         if shares:
             raise DataError(
@@ -72,20 +61,22 @@ def _is_index(grid: Grid, context: Context, path: Path) -> bool:
         return True
     if len(grid.axes) == 2:
         # Beside a list, an index is the same for all of the list's places.
-        return says_index(grid.header) and _is_constant_by_area(grid)
+        return _figures.says_index(grid.header) and _is_constant_by_area(grid)
     if shares or _direction_of_list(grid.axes[0].header) is not None:
         return False
-    if says_index(grid.header) or _units.bear_marks_of_index(grid.value):
+    if _figures.says_index(grid.header) or _units.bear_marks_of_index(grid.value):
         return True
-    trial = records(kind=SHARE, area=0, other=grid.axes[0].places, **_known_facts(grid))
+    trial = _figures.records(
+        kind=_figures.SHARE, area=0, other=grid.axes[0].places, **_known_facts(grid)
+    )
     totals = _units.list_totals(with_levels(trial))
     area = context.clues.area
-    directed = direction_in(grid.header) is not None
-    if area is None and (directed or says_index(path.name) or context.unit == "index"):
+    directed = _figures.direction_in(grid.header) is not None
+    if area is None and (directed or _figures.says_index(path.name) or context.unit == "index"):
         return True
     if _units.are_whole_lists(totals) or (area is not None and area not in grid.axes[0].places):
         return False
-    if context.unit is not None or says_index(path.name):
+    if context.unit is not None or _figures.says_index(path.name):
         return context.unit in (None, "index")
     raise DataError(
         f"{context.source}: values such as {grid.value.max():.10g} could be each place's index, or "
@@ -97,8 +88,8 @@ def _is_index(grid: Grid, context: Context, path: Path) -> bool:
 def _is_constant_by_area(grid: Grid) -> bool:
     facts = _known_facts(grid)
     for axis in grid.axes:
-        rows = records(kind=INDEX, area=axis.places, **facts)
-        if rows.groupby(list_keys(rows))["value"].nunique().max() == 1:
+        rows = _figures.records(kind=_figures.INDEX, area=axis.places, **facts)
+        if rows.groupby(_figures.list_keys(rows))["value"].nunique().max() == 1:
             return True
     return False
 
@@ -112,7 +103,7 @@ def _known_facts(grid: Grid) -> dict[str, np.ndarray | int]:
 
 
 def _index_records(grid: Grid, context: Context, areas: np.ndarray | int | None) -> pd.DataFrame:
-    if grid.direction is None and direction_in(grid.header) is None:
+    if grid.direction is None and _figures.direction_in(grid.header) is None:
         context.refuse_within_city()
     beside_list = areas is not None and np.shape(areas) in ((), grid.value.shape)
     if not beside_list and len(grid.axes) == 2:
@@ -122,8 +113,8 @@ def _index_records(grid: Grid, context: Context, areas: np.ndarray | int | None)
         )
     if not beside_list:
         areas = grid.axes[0].places if grid.axes else context.need("area")
-    rows = records(
-        kind=INDEX,
+    rows = _figures.records(
+        kind=_figures.INDEX,
         day=context.need("day") if grid.day is None else grid.day,
         direction=_direction(grid, context),
         area=areas,
@@ -141,13 +132,18 @@ def _list_records(grid: Grid, context: Context) -> tuple[np.ndarray | int, pd.Da
         area, other = context.need("area"), grid.axes[0].places
     elif ends := _origin_and_destination(grid.axes):
         totalled = _totalled_axis(grid, ends)
-        direction = _direction(grid, context, None if totalled is None else (OUT, IN)[totalled])
-        area, other = np.where(direction == OUT, *ends), np.where(direction == OUT, *ends[::-1])
+        direction = _direction(
+            grid, context, None if totalled is None else (_figures.OUT, _figures.IN)[totalled]
+        )
+        area, other = (
+            np.where(direction == _figures.OUT, *ends),
+            np.where(direction == _figures.OUT, *ends[::-1]),
+        )
     else:
         direction = _direction(grid, context, _direction_beside_area(grid, context))
         area, other = _area_and_other(grid, context, direction)
-    rows = records(
-        kind=SHARE,
+    rows = _figures.records(
+        kind=_figures.SHARE,
         day=day,
         direction=direction,
         area=area,
@@ -155,17 +151,17 @@ def _list_records(grid: Grid, context: Context) -> tuple[np.ndarray | int, pd.Da
         value=grid.value,
         row=grid.row,
     )
-    if (rows["other"] == COUNTRY).any():
+    if (rows["other"] == _figures.COUNTRY).any():
         warn(f"{context.source}: left out the whole country as a place in a list.")
-        rows = rows[rows["other"] != COUNTRY]
+        rows = rows[rows["other"] != _figures.COUNTRY]
     if rows.empty:
-        raise NoFigures(f"{context.source} lists no province or city.")
+        raise _figures.NoFigures(f"{context.source} lists no province or city.")
     rows = with_levels(rows)
     unit = _units.list_unit(rows, _stated_unit(grid, context), context.source)
     if unit == "fraction":
         rows["value"] = np.round(rows["value"] * 100, 12)
     if unit == "product":
-        return area, rows.assign(kind=np.int8(PRODUCT)), "index × fraction"
+        return area, rows.assign(kind=np.int8(_figures.PRODUCT)), "index × fraction"
     return area, rows, unit
 
 
@@ -185,7 +181,7 @@ def _direction(grid: Grid, context: Context, implied: int | None = None) -> np.n
     """A header of places is the weakest clue: crawlers use one for both directions."""
     if grid.direction is not None:
         return grid.direction
-    headed = direction_in(grid.header)
+    headed = _figures.direction_in(grid.header)
     if headed is not None:
         return headed
     if implied is not None and context.clues.direction not in (None, implied):
@@ -211,8 +207,8 @@ def _origin_and_destination(axes: list[Axis]) -> list[np.ndarray]:
     """Return the places in that order if two columns' headers tell, or else nothing."""
     for origin, destination in (axes, axes[::-1]):
         named = rank(origin.header, "origin"), rank(destination.header, "destination")
-        worded = direction_in(origin.header), direction_in(destination.header)
-        if None not in named or worded == (OUT, IN):
+        worded = _figures.direction_in(origin.header), _figures.direction_in(destination.header)
+        if None not in named or worded == (_figures.OUT, _figures.IN):
             return [origin.places, destination.places]
     return []
 
@@ -221,7 +217,7 @@ def _totalled_axis(grid: Grid, places: list[np.ndarray]) -> int | None:
     """Return the one of two sets of places for which the values add up as lists do."""
     facts, whole = _known_facts(grid), []
     for area, other in (places, places[::-1]):
-        rows = with_levels(records(kind=SHARE, area=area, other=other, **facts))
+        rows = with_levels(_figures.records(kind=_figures.SHARE, area=area, other=other, **facts))
         whole.append(_units.are_whole_lists(_units.list_totals(rows)))
     return whole.index(True) if sum(whole) == 1 else None
 
@@ -238,7 +234,7 @@ def _area_and_other(grid: Grid, context: Context, direction: np.ndarray | int) -
     area = _totalled_axis(grid, places)
     if area is None:
         named = [bool((column == context.clues.area).all()) for column in places]
-        ways = [(direction == way) & (grid.value > 0) for way in (OUT, IN)]
+        ways = [(direction == way) & (grid.value > 0) for way in (_figures.OUT, _figures.IN)]
         fewer = {_with_fewer_places(places, rows) for rows in ways if rows.any()}
         area = named.index(True) if any(named) else fewer.pop() if len(fewer) == 1 else None
     if area is None:

@@ -7,17 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from metapop import china
 from metapop._support import listing, warn
 from metapop.baidu._figures import COUNTRY, NOWHERE, adcodes, is_country, place_of, place_text
-from metapop.china import (
-    ambiguous_name,
-    candidates,
-    is_at,
-    off_the_map,
-    province_of,
-    settled,
-    unknown_name,
-)
 from metapop.errors import DataError
 from metapop.tables import Table, rank
 
@@ -41,7 +33,7 @@ class Labels:
 
 def labels(header: str, codes: np.ndarray, texts: Sequence[str]) -> Labels:
     """Look up each distinct text once."""
-    return Labels(header, codes, list(texts), [candidates(text) for text in texts])
+    return Labels(header, codes, list(texts), [china.candidates(text) for text in texts])
 
 
 def labels_down(table: Table, column: int) -> Labels:
@@ -52,7 +44,7 @@ def labels_down(table: Table, column: int) -> Labels:
 
 def is_place(text: str) -> bool:
     """Tell whether the text names a province or a city, past or present."""
-    return bool(candidates(text) or off_the_map(text))
+    return bool(china.candidates(text) or china.off_the_map(text))
 
 
 def merged(columns: list[Labels], source: str) -> list[Labels]:
@@ -85,16 +77,16 @@ def resolved(
     matters = np.bincount(column.codes[used], minlength=len(places)) > 0
     lost = []
     for i, (text, codes) in enumerate(
-        zip(column.texts, settled(column.options, level), strict=True)
+        zip(column.texts, china.settled(column.options, level), strict=True)
     ):
         if len(codes) == 1:
             places[i] = place_of(codes[0])
         elif is_country(text):
             places[i] = COUNTRY
-        elif matters[i] and off_the_map(text):
+        elif matters[i] and china.off_the_map(text):
             lost.append(i)
         elif matters[i]:
-            problem = ambiguous_name(text, codes) if codes else unknown_name(text)
+            problem = china.ambiguous_name(text, codes) if codes else china.unknown_name(text)
             at = int(np.argmax((column.codes == i) & used))
             raise DataError(
                 f"{where(at)}: {problem if text else 'the place is empty. Fill it in.'}"
@@ -103,14 +95,14 @@ def resolved(
         _warn_of_namesakes(column, places, where)
     for i in lost:
         at = int(np.argmax((column.codes == i) & used))
-        warn(f"{where(at)}: left out {column.texts[i]!r}. {off_the_map(column.texts[i])}")
+        warn(f"{where(at)}: left out {column.texts[i]!r}. {china.off_the_map(column.texts[i])}")
     return places[column.codes]
 
 
 def _warn_of_namesakes(column: Labels, places: np.ndarray, where: Callable[[int], str]) -> None:
     """A few cities are weak evidence that the Jilin or Hainan among them is no province."""
     for i, codes in enumerate(column.options):
-        provinces = [place_of(code) for code in codes if is_at(code, "province")]
+        provinces = [place_of(code) for code in codes if china.is_at(code, "province")]
         if len(codes) > 1 and provinces and places[i] >= 0 and provinces[0] not in places:
             warn(
                 f"{where(int(np.argmax(column.codes == i)))}: {column.texts[i]!r} is read as "
@@ -133,7 +125,7 @@ def _pair_keys(one: Labels, two: Labels) -> np.ndarray:
 
 
 def _within(codes: tuple[str, ...], outer: tuple[str, ...]) -> tuple[str, ...]:
-    inside = tuple(code for code in codes if code in outer or province_of(code) in outer)
+    inside = tuple(code for code in codes if code in outer or china.province_of(code) in outer)
     return inside if outer else codes
 
 

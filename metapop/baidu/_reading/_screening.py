@@ -4,20 +4,7 @@ import numpy as np
 import pandas as pd
 
 from metapop._support import listing, warn
-from metapop.baidu._figures import (
-    CITY,
-    COUNTRY,
-    INDEX,
-    NOWHERE,
-    PROVINCE,
-    SHARE,
-    Part,
-    at_level,
-    list_keys,
-    list_text,
-    parents,
-    place_text,
-)
+from metapop.baidu import _figures
 from metapop.baidu._reading._units import LARGEST_TOTAL
 from metapop.errors import DataError
 
@@ -31,7 +18,7 @@ _LEAST_OWN_PROVINCE_PERCENT = 10.0
 _FULL_LENGTH = np.array([28, 50])
 
 
-def screened(parts: list[Part]) -> pd.DataFrame:
+def screened(parts: list[_figures.Part]) -> pd.DataFrame:
     """Return all sound figures, sorted by kind, day, direction, area, level and other place."""
     rows = pd.concat([part.records for part in parts], ignore_index=True)
     sizes = [len(part.records) for part in parts]
@@ -46,8 +33,10 @@ def screened(parts: list[Part]) -> pd.DataFrame:
 
 
 def _without_empty_lists(rows: pd.DataFrame, sources: list[str]) -> pd.DataFrame:
-    lists, _ = pd.factorize(list_keys(rows) * len(sources) + rows["part"].to_numpy())
-    empty = (np.bincount(lists, rows["value"]) == 0)[lists] & (rows["kind"] != INDEX).to_numpy()
+    lists, _ = pd.factorize(_figures.list_keys(rows) * len(sources) + rows["part"].to_numpy())
+    empty = (np.bincount(lists, rows["value"]) == 0)[lists] & (
+        rows["kind"] != _figures.INDEX
+    ).to_numpy()
     if not empty.any():
         return rows
     firsts = rows[empty][~pd.Series(lists[empty]).duplicated().to_numpy()]
@@ -56,7 +45,7 @@ def _without_empty_lists(rows: pd.DataFrame, sources: list[str]) -> pd.DataFrame
 
 
 def _sorted_without_repeats(rows: pd.DataFrame, sources: list[str]) -> pd.DataFrame:
-    key = (list_keys(rows) << 10) + (rows["other"].to_numpy() - NOWHERE)
+    key = (_figures.list_keys(rows) << 10) + (rows["other"].to_numpy() - _figures.NOWHERE)
     order = np.argsort(key, kind="stable")
     rows, again = rows.take(order), np.flatnonzero(np.diff(key[order]) == 0) + 1
     if not len(again):
@@ -65,8 +54,12 @@ def _sorted_without_repeats(rows: pd.DataFrame, sources: list[str]) -> pd.DataFr
     differ = again[~np.isclose(values[again], values[again - 1], rtol=1e-9, atol=0)]
     at = (differ if len(differ) else again)[0]
     first, second = rows.iloc[at - 1 : at + 1].itertuples()
-    what = "the index" if first.kind == INDEX else f"the share of {place_text(first.other)}"
-    what += f" for {list_text(first.day, first.direction, first.area)}"
+    what = (
+        "the index"
+        if first.kind == _figures.INDEX
+        else f"the share of {_figures.place_text(first.other)}"
+    )
+    what += f" for {_figures.list_text(first.day, first.direction, first.area)}"
     one, two = (sources[r.part] + (f", row {r.row}" if r.row else "") for r in (first, second))
     if len(differ):
         raise DataError(
@@ -80,19 +73,21 @@ def _sorted_without_repeats(rows: pd.DataFrame, sources: list[str]) -> pd.DataFr
 
 
 def _without_wrong_lists(rows: pd.DataFrame, sources: list[str]) -> pd.DataFrame:
-    starts = np.flatnonzero(np.diff(list_keys(rows), prepend=-1))
+    starts = np.flatnonzero(np.diff(_figures.list_keys(rows), prepend=-1))
     lists = _summaries(rows, starts)
     _refuse_overfull(lists, sources)
-    telling = (lists["kind"] == SHARE) & (lists["length"] >= _TELLING_LENGTH)
+    telling = (lists["kind"] == _figures.SHARE) & (lists["length"] >= _TELLING_LENGTH)
     flat = lists["largest"] < _LARGEST_NATIONAL_PERCENT[lists["level"]]
-    country = lists["area"] == COUNTRY
+    country = lists["area"] == _figures.COUNTRY
     same = ["kind", "day", "direction", "level", "fingerprint"]
     copies_country = country.groupby([lists[name] for name in same]).transform("any")
     shared = lists.duplicated(same, keep=False)
     full = lists["length"] >= _FULL_LENGTH[lists["level"]]
-    of_city = ~at_level(PROVINCE)[lists["area"]] & (lists["level"] == PROVINCE)
+    of_city = ~_figures.at_level(_figures.PROVINCE)[lists["area"]] & (
+        lists["level"] == _figures.PROVINCE
+    )
     estranged = full & of_city & (lists["own_province"] < _LEAST_OWN_PROVINCE_PERCENT)
-    national = (copies_country & (lists["kind"] == SHARE)) | (
+    national = (copies_country & (lists["kind"] == _figures.SHARE)) | (
         telling & (shared | (flat & (lists["names_itself"] | estranged)))
     )
     if (national & ~country).any():
@@ -116,12 +111,12 @@ def _summaries(rows: pd.DataFrame, starts: np.ndarray) -> pd.DataFrame:
     hundredths = np.rint(value * 100).astype(np.uint64)
     area = rows["area"].to_numpy()
     # A province's list leaves out its own cities too.
-    itself = ((area == other) | (area == parents()[other])) & (value > 0)
+    itself = ((area == other) | (area == _figures.parents()[other])) & (value > 0)
     return rows.iloc[starts].assign(
         length=np.add.reduceat(value > 0, starts, dtype=np.int32),
         largest=np.maximum.reduceat(value, starts),
         total=np.add.reduceat(value, starts),
-        own_province=np.add.reduceat(value * (parents()[area] == other), starts),
+        own_province=np.add.reduceat(value * (_figures.parents()[area] == other), starts),
         names_itself=np.logical_or.reduceat(itself, starts),
         fingerprint=np.add.reduceat(salt[other] * hundredths, starts),
     )
@@ -129,7 +124,7 @@ def _summaries(rows: pd.DataFrame, starts: np.ndarray) -> pd.DataFrame:
 
 def _refuse_overfull(lists: pd.DataFrame, sources: list[str]) -> None:
     """Each table's own totals are checked as it is read, but several may add to one list."""
-    if len(over := lists[(lists["kind"] == SHARE) & (lists["total"] > LARGEST_TOTAL)]):
+    if len(over := lists[(lists["kind"] == _figures.SHARE) & (lists["total"] > LARGEST_TOTAL)]):
         raise DataError(
             f"several tables give parts of one list, and total {over['total'].iloc[0]:.4g}%: "
             f"{_name_lists(over, sources)}. Check each one's area, direction and date, and give "
@@ -144,7 +139,7 @@ def _warn_of_doubtful(lists: pd.DataFrame, flat: pd.Series, sources: list[str]) 
             "some move-in lists equal the move-out list of the same area and day, so one of the "
             f"two has the wrong direction. Both were kept: {_name_lists(both_ways, sources)}."
         )
-    of_city = (lists["level"] == CITY) & at_level(CITY)[lists["area"]]
+    of_city = (lists["level"] == _figures.CITY) & _figures.at_level(_figures.CITY)[lists["area"]]
     suspect = lists[of_city & flat & (lists["total"] < _LARGEST_NATIONAL_CITY_TOTAL)]
     if len(suspect):
         warn(
@@ -155,7 +150,7 @@ def _warn_of_doubtful(lists: pd.DataFrame, flat: pd.Series, sources: list[str]) 
 
 def _name_lists(lists: pd.DataFrame, sources: list[str]) -> str:
     names = (
-        f"[{list_text(row.day, row.direction, row.area)}, in {sources[row.part]}]"
+        f"[{_figures.list_text(row.day, row.direction, row.area)}, in {sources[row.part]}]"
         for row in lists.itertuples()
     )
     return listing(names, most=3)

@@ -9,8 +9,6 @@ from typing import Any
 
 from distributed import Client, WorkerPlugin, get_worker
 
-from metapop.engine._ensembles._workers import Batch, Submit
-
 _SECONDS_A_HEAD_COUNT = 2
 
 
@@ -24,7 +22,7 @@ class _JobPlugin(WorkerPlugin):
         self.job = pickle.loads(self.payload)
 
 
-def _run_batch(token: str, batch: Batch) -> list[Any]:
+def _run_batch(token: str, batch: Any) -> list[Any]:
     plugin: Any = get_worker().plugins[token]
     return plugin.job(batch)
 
@@ -32,7 +30,7 @@ def _run_batch(token: str, batch: Batch) -> list[Any]:
 @contextmanager
 def dask_submitter(
     client: Client, token: str, payload: bytes
-) -> Iterator[tuple[Submit, Callable[[], int]]]:
+) -> Iterator[tuple[Callable[..., Any], Callable[[], int]]]:
     """Yield a function that submits a batch, and one that counts the cluster's threads."""
 
     @functools.lru_cache(maxsize=1)
@@ -40,7 +38,7 @@ def dask_submitter(
         # Never too few: a cluster that scales to its load must see work waiting.
         return max(8, 2 * sum(client.nthreads().values()))
 
-    def submit(batch: Batch, _resend: bool) -> Any:
+    def submit(batch: Any, _resend: bool) -> Any:
         return client.submit(_run_batch, token, batch, pure=False)
 
     client.register_plugin(_JobPlugin(payload), name=token)

@@ -8,15 +8,14 @@ import numpy as np
 import pandas as pd
 
 from metapop._support import DayLike, is_number, listing
-from metapop.engine._inputs import Setup
-from metapop.engine._results import Result, days_at, first_day, infected_people, region_labels
+from metapop.engine._results import Record, Recorded, Result, days_at, first_day, record_of
 from metapop.errors import SimulationError
 from metapop.model import Model
 
 _QUANTILES = {"q05": 0.05, "q50": 0.5, "q95": 0.95}
 
 
-class Ensemble(Sequence[Any]):
+class Ensemble(Recorded, Sequence[Any]):
     """Many runs: a sequence of results, or of what `keep` made of each.
 
     `Simulator.ensemble` makes it.
@@ -42,25 +41,9 @@ class Ensemble(Sequence[Any]):
     method: str
     seed: int | None
 
-    def __init__(
-        self,
-        items: list[Any],
-        setup: Setup,
-        method: str,
-        seed: int | None,
-        warnings: tuple[str, ...],
-        varied: dict[str, np.ndarray],
-        kept_infected: bool,
-    ) -> None:
-        self.model, self.method, self.seed = setup.model, method, seed
-        self._items, self._warnings = items, warnings
-        self._varied = varied  # the columns of the table of runs
-        self._kept_infected = kept_infected  # whether each item is result["infected"]
-        self._network, self._calendar = setup.network, setup.calendar
-        self._days, self._regions = setup.calendar.rows, region_labels(setup.network.index.keys)
-        self._parameters = setup.schedule.applied_to(setup.tables)
-        self._interventions = setup.schedule.interventions
-        self._initial_infected = infected_people(setup.model, setup.initial)
+    def __init__(self, items: list[Any], record: Record) -> None:
+        self.model, self.method, self.seed = record.model, record.method, record.seed
+        self._items, self._record = items, record
 
     def __len__(self) -> int:
         return len(self._items)
@@ -107,7 +90,7 @@ class Ensemble(Sequence[Any]):
             days = [_in_order_of(self._items[0], each) for each in self._items]
         else:
             runs, rows, columns = self._tables(None if by == "infected" else by)
-            if not rows.isin(self._days).all() or not rows.is_monotonic_increasing:
+            if not rows.isin(self._record.calendar.rows).all() or not rows.is_monotonic_increasing:
                 raise SimulationError(
                     "the tables that keep returned do not have a row for each day, so they give "
                     "no arrival days. Run it with keep=Result.arrival."
@@ -117,11 +100,7 @@ class Ensemble(Sequence[Any]):
         return table.rename_axis("run")
 
     def __repr__(self) -> str:
-        seed = "" if self.seed is None else f", seed {self.seed}"
-        return (
-            f"<Ensemble of {len(self):,} runs of {self.model.name} on {len(self._regions):,} "
-            f"regions, {self._calendar}, method {self.method!r}{seed}>"
-        )
+        return f"<Ensemble of {len(self):,} runs of {self._record}>"
 
     def _repr_html_(self) -> str:
         first, body = self._items[0], ""
@@ -133,8 +112,8 @@ class Ensemble(Sequence[Any]):
     def _tables(self, expression: str | None) -> tuple[list[np.ndarray], pd.Index, pd.Index]:
         first = self._items[0]
         if isinstance(first, Result):
-            runs = [result._values(expression or "infected") for result in self._items]
-            return runs, self._days, self._regions
+            runs = [record_of(result).values(expression or "infected") for result in self._items]
+            return runs, self._record.calendar.rows, self._record.regions
         if isinstance(first, pd.DataFrame) and expression is None:
             if not all(_same_labels(first, table) for table in self._items):
                 raise SimulationError(
@@ -160,14 +139,15 @@ def arrival_table(
 
     Runs that never arrive count as later than all others, so a quantile among them is missing.
     """
-    arrival, days = ensemble.arrival(threshold, by), ensemble._days
+    arrival, calendar = ensemble.arrival(threshold, by), record_of(ensemble).calendar
+    days = calendar.rows
     found = days.get_indexer(pd.Index(arrival.to_numpy().ravel())).reshape(arrival.shape)
     rows = np.where(found >= 0, found, len(days))
     table = pd.DataFrame(index=arrival.columns)
     for name, level in _QUANTILES.items():
         row = np.quantile(rows, level, axis=0, method="inverted_cdf")
         table[name] = days_at(days, row, row < len(days))
-    last = len(days) - 1 if date is None else ensemble._calendar.row(date, "the date")
+    last = len(days) - 1 if date is None else calendar.row(date, "the date")
     table["probability"] = (rows <= last).mean(axis=0)
     return table
 

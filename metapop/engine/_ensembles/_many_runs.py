@@ -1,5 +1,6 @@
 """Split an ensemble into batches, and gather them in order."""
 
+import math
 import os
 import pickle
 import threading
@@ -7,21 +8,19 @@ import time
 from collections.abc import Callable
 from concurrent.futures import CancelledError
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
 import psutil
 
-from metapop._support import is_number, listing, progress, warn
+from metapop._support import detached, is_whole, listing, progress, warn
 from metapop.engine._ensembles._ensemble import Ensemble
 from metapop.engine._ensembles._workers import Batch, in_batches
-from metapop.engine._inputs import Overrides, as_numbers, frame_rows
-from metapop.engine._results import Result
+from metapop.engine._inputs import Overrides, series_numbers
+from metapop.engine._results import Result, as_result, record_of
+from metapop.engine._runs import Run, Solver
 from metapop.errors import MetapopError, ModelError, SimulationError
-
-if TYPE_CHECKING:
-    from metapop.engine._simulator import Simulator
 
 # Long enough to outweigh sending a batch, short enough for progress and Ctrl-C.
 _SECONDS_A_BATCH = 0.25
@@ -31,7 +30,7 @@ _SECONDS_A_BATCH = 0.25
 class Job:
     """What every run of an ensemble shares. A worker gets it once."""
 
-    sim: "Simulator"
+    solver: Solver
     overrides: Overrides
     seed: int | None
     keep: Callable[[Result], Any] | None
@@ -42,11 +41,14 @@ class Job:
 
     def _one(self, number: int, values: np.ndarray, cancel: threading.Event | None) -> Any:
         try:
-            result = self.sim._run(*self.overrides.apply(values), self.seed, number, cancel)
+            run = Run(self.solver, *self.overrides.apply(values), self.seed, number, cancel)
+            run.advance(len(self.solver.inputs.calendar.steps))
+            result = run.result()
             if self.keep is None:
                 # Bare arrays, so that the graph does not travel back with every result.
-                return result._history, result._parameters
-            return _detached(self.keep(result))
+                return record_of(result).history, record_of(result).parameters
+            # One row of a table is a view, which would keep the whole table in memory.
+            return detached(self.keep(result))
         except CancelledError:
             raise
         except Exception as error:
@@ -56,7 +58,7 @@ class Job:
             raise kind(f"run {number} ({self._describe(values)}) failed: {cause}") from error
 
     def _describe(self, values: np.ndarray) -> str:
-        tables = self.sim._setup.tables
+        tables = self.solver.inputs.tables
         shared = {name: table.item() for name, table in tables.items() if table.size == 1}
         given = dict(zip(self.overrides.labels, values.tolist(), strict=True))
         settings = [f"{name} = {value:.6g}" for name, value in {**shared, **given}.items()]
@@ -64,7 +66,7 @@ class Job:
 
 
 def run_ensemble(
-    sim: "Simulator", runs: Any, seed: int | None, keep: Any, workers: Any, executor: Any
+    solver: Solver, runs: Any, seed: int | None, keep: Any, workers: Any, executor: Any
 ) -> Ensemble:
     """Run everything. The first run is made here, to compile, and to size up the rest."""
     labels, rows = _rows(runs)
@@ -72,13 +74,12 @@ def run_ensemble(
         raise SimulationError(f"keep is {keep!r}. Give a function, such as Result.arrival.")
     if workers is not None and not _is_count(workers):
         raise SimulationError(f"workers is {workers!r}. Give a whole number, 1 or more.")
-    setup, job = sim._setup, Job(sim, Overrides(sim._setup, labels), seed, keep)
+    inputs, job = solver.inputs, Job(solver, Overrides(solver.inputs, labels), seed, keep)
     if keep is None:
-        values = len(setup.calendar.rows) * frame_rows(setup.model) * len(setup.network.index)
-        _check_memory(len(rows), 8 * values)
-    if seed is None and not labels and len(rows) > 1:
+        _check_memory(len(rows), 8 * math.prod(inputs.history_shape))
+    if not solver.random and not labels and len(rows) > 1:
         warn(
-            f"all {len(rows):,} runs will be the same, because method {sim._plan.method!r} has no "
+            f"all {len(rows):,} runs will be the same, because method {solver.method!r} has no "
             "chance in it. Use method='stochastic', or give a DataFrame of parameter values."
         )
     with progress("Running", len(rows)) as advance:
@@ -95,15 +96,17 @@ def run_ensemble(
         for part in in_batches(job, batches, workers or core_count(), executor, advance):
             items.extend(part)
     if keep is None:
-        items = [sim._result(history, tables, seed) for history, tables in items]
+        items = [as_result(solver.record(history, tables, seed)) for history, tables in items]
     varied = dict(zip(job.overrides.labels, rows.T, strict=True))
-    return Ensemble(items, setup, sim._plan.method, seed, sim._plan.warnings, varied, kept_infected)
+    whole = {"calendar": inputs.calendar, "parameters": inputs.schedule.applied_to(inputs.tables)}
+    record = solver.record(inputs.initial[None], {}, seed)
+    return Ensemble(items, replace(record, **whole, varied=varied, kept_infected=kept_infected))
 
 
 def _first_run(job: Job, rows: np.ndarray) -> tuple[list[Any], bool]:
     """Make run 0, and tell whether what it keeps is the table of infected people."""
     keep, same = job.keep, []
-    if keep is None or not job.sim._setup.model.infected:
+    if keep is None or not job.solver.inputs.model.infected:
         return job((0, rows[:1])), False
 
     def compared(result: Result) -> Any:
@@ -112,15 +115,6 @@ def _first_run(job: Job, rows: np.ndarray) -> tuple[list[Any], bool]:
         return kept
 
     return replace(job, keep=compared)((0, rows[:1])), same[0]
-
-
-def _detached(kept: Any) -> Any:
-    """Copy arrays: one row of a table is a view, which would keep the whole table in memory."""
-    if isinstance(kept, pd.DataFrame | pd.Series | np.ndarray):
-        return kept.copy()
-    if type(kept) is dict:
-        return {name: _detached(value) for name, value in kept.items()}
-    return type(kept)(map(_detached, kept)) if type(kept) in (tuple, list) else kept
 
 
 def _rows(runs: Any) -> tuple[list[Any], np.ndarray]:
@@ -133,7 +127,7 @@ def _rows(runs: Any) -> tuple[list[Any], np.ndarray]:
         )
     rows = np.empty(runs.shape)
     for k, (_, values) in enumerate(runs.items()):
-        rows[:, k] = as_numbers(values)
+        rows[:, k] = series_numbers(values)
     if not np.isfinite(rows).all():
         row, column = np.argwhere(~np.isfinite(rows))[0]
         raise ModelError(
@@ -144,7 +138,7 @@ def _rows(runs: Any) -> tuple[list[Any], np.ndarray]:
 
 
 def _is_count(value: Any) -> bool:
-    return is_number(value) and value >= 1 and float(value).is_integer()
+    return is_whole(value) and value >= 1
 
 
 def core_count() -> int:
@@ -153,7 +147,7 @@ def core_count() -> int:
 
 def _size(item: Any) -> int:
     if isinstance(item, Result):
-        return item._history.nbytes
+        return record_of(item).history.nbytes
     try:
         return len(pickle.dumps(item))
     except Exception:  # whatever keep returned, it need not pickle to run on threads

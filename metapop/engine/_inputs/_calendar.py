@@ -1,12 +1,13 @@
 """Which days a run covers."""
 
 import datetime
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Self
 
 import pandas as pd
 
-from metapop._support import Day, DayLike, as_day, day_text, is_number
+from metapop._support import Day, DayLike, as_day, day_text, is_whole
 from metapop.errors import SimulationError
 from metapop.graph import Network
 
@@ -28,6 +29,12 @@ class Calendar:
     @cached_property
     def steps(self) -> pd.Index:
         return self.rows[1:]
+
+    def lasting(self, days: int) -> Self:
+        """Return the calendar with the same start and another length."""
+        if days < len(self.rows):
+            return self if days == len(self.steps) else replace(self, rows=self.rows[: days + 1])
+        return replace(self, rows=rows_from(self.rows[0] if self.dated else None, days))
 
     def offset(self, day: object, what: str) -> int:
         """Count the days from the start to a date or day number, which may be outside the run."""
@@ -80,7 +87,7 @@ def make_calendar(network: Network, start: object, end: object, days: object) ->
     last = None if end is None else as_day(end, "end", SimulationError)
     if isinstance(first, int) and first != 0:
         raise SimulationError(f"start is {first}. Give a date, or leave it out to begin at day 0.")
-    if days is not None and not (is_number(days) and float(days).is_integer()):
+    if days is not None and not is_whole(days):
         raise SimulationError(f"days is {days!r}. Give a whole number.")
     count = None if days is None else _checked_length(int(days))
     state_date, elapsed = _state_time(network)
@@ -88,10 +95,12 @@ def make_calendar(network: Network, start: object, end: object, days: object) ->
         first = _default_start(network, state_date, last, count)
     if state_date is not None and first != state_date:
         elapsed = 0
-    length = _length(network, first, last, count, elapsed)
-    if first is None:
-        return Calendar(pd.RangeIndex(length + 1, name="day"), elapsed)
-    return Calendar(dates_from(first, length), elapsed)
+    return Calendar(rows_from(first, _length(network, first, last, count, elapsed)), elapsed)
+
+
+def rows_from(first: pd.Timestamp | None, days: int) -> pd.Index:
+    """Label the rows of a run by date, or by day number if it has no first date."""
+    return pd.RangeIndex(days + 1, name="day") if first is None else dates_from(first, days)
 
 
 def dates_from(day: pd.Timestamp, days: int) -> pd.DatetimeIndex:
@@ -109,7 +118,7 @@ def dates_from(day: pd.Timestamp, days: int) -> pd.DatetimeIndex:
 def _state_time(network: Network) -> tuple[pd.Timestamp | None, int]:
     date, elapsed = network.attributes.get("date"), network.attributes.get("elapsed", 0)
     date = None if date is None else as_day(date, "G.graph['date']", SimulationError)
-    if isinstance(date, int) or not is_number(elapsed) or not float(elapsed).is_integer():
+    if isinstance(date, int) or not is_whole(elapsed):
         raise SimulationError(
             "G.graph['date'] must be a date and G.graph['elapsed'] a whole number: they say "
             "when the nodes' states were taken."

@@ -1,15 +1,16 @@
-"""The state on the first row."""
+"""A state of every region, as a run starts from it or is given it."""
 
 import math
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
-from metapop._support import is_number
-from metapop.engine._inputs._parameters import distinct_positions, mapping_items
+from metapop._support import is_number, listing
+from metapop.engine._inputs._parameters import by_position, mapping_items, series_numbers
 from metapop.errors import ModelError, SimulationError
 from metapop.graph import Network, RegionIndex
-from metapop.model import Model
+from metapop.model import Model, check_known
 
 _ROUNDING = 1e-9
 
@@ -37,34 +38,44 @@ def with_initial(state: np.ndarray, initial: Any, model: Model, index: RegionInd
                 f"initial has {key!r}: {people}, but each entry must be a mapping for one region, "
                 f"as in initial={{{region!r}: {{{name!r}: {people}}}}}."
             )
-    for i, (_, people) in zip(distinct_positions(index, items, "initial"), items, strict=True):
+    for i, people in by_position(index, items, "initial").items():
         _place(state[:, i], people, model, f"the initial state of region {index.label(i)}")
     return state
 
 
-def whole_people(state: np.ndarray, order: np.ndarray, offset: float) -> np.ndarray:
-    """Round without bias, given an offset that is uniform in [0, 1).
+def state_from_table(table: Any, model: Model, index: RegionIndex) -> np.ndarray:
+    """Return (compartments, regions) from a whole DataFrame of regions by compartments."""
+    names, advice = model.compartments, "Change a copy of run.state, and assign that."
+    if not isinstance(table, pd.DataFrame):
+        raise SimulationError(f"the state is a {type(table).__name__}, not a DataFrame. {advice}")
+    for name in table.columns:
+        check_known(name, "compartment", names, "the state")
+    places = list(by_position(index, ((key, None) for key in table.index), "the state"))
+    lacking = [name for name in names if list(table.columns).count(name) != 1]
+    lacking += map(index.label, sorted(set(range(len(index))) - set(places)))
+    if lacking:
+        raise SimulationError(f"the state must have {listing(lacking)} exactly once. {advice}")
+    state = np.empty((len(names), len(index)))
+    state[:, places] = [series_numbers(table[name]) for name in names]
+    for c, i in np.argwhere(~((state >= 0) & (state < np.inf)))[:1]:
+        where = f"the state of region {index.label(i)}"
+        raise _not_people(names[c], table[names[c]].tolist()[places.index(i)], where)
+    return state
 
-    Fractions are carried from one value to the next, so each region's total and the grand total
-    move by less than one person, and not at all where they are whole.
-    """
-    listed = state[:, order].T
-    whole = np.floor(listed)
-    carried = np.floor(np.cumsum(listed - whole) + offset)
-    rounded = np.empty_like(state)
-    rounded[:, order] = (whole + np.diff(carried, prepend=0).reshape(listed.shape)).T
-    return rounded
+
+def _not_people(name: str, count: object, where: str) -> ModelError:
+    return ModelError(
+        f"{name} is {count!r:.60} in {where}. Give a finite number of people, zero or more."
+    )
 
 
 def _place(column: np.ndarray, given: Any, model: Model, where: str) -> None:
     """Set some compartments of one region. The first takes up the difference."""
     people, total, names = dict(mapping_items(given, where)), column.sum(), model.compartments
     for name, count in people.items():
-        model._check_compartment(name, where)
+        check_known(name, "compartment", names, where)
         if not is_number(count) or not math.isfinite(count) or count < 0:
-            raise ModelError(
-                f"{name} is {count!r:.60} in {where}. Give a finite number of people, zero or more."
-            )
+            raise _not_people(name, count, where)
         column[names.index(name)] = count
     if len(people) == len(names):
         return

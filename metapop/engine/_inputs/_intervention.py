@@ -5,7 +5,7 @@ from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import KW_ONLY, dataclass, fields
 from typing import Any
 
-from metapop._support import DayLike, as_day, day_text, did_you_mean, is_number
+from metapop._support import DayLike, as_day, checked_choice, day_text, is_number, one_or_several
 from metapop.engine._inputs._calendar import backwards
 from metapop.engine._inputs._parameters import mapping_items
 from metapop.errors import SimulationError
@@ -58,16 +58,14 @@ class Intervention:
         start = as_day(self.start, "an intervention's start", SimulationError)
         object.__setattr__(self, "start", start)
         if self.end is not None:
-            end = as_day(self.end, f"the end of {self._title}", SimulationError)
+            end = as_day(self.end, f"the end of {title_of(self)}", SimulationError)
             object.__setattr__(self, "end", end)
             if type(start) is type(end) and end < start:
-                raise backwards(start, end, self._title)
+                raise backwards(start, end, title_of(self))
         if self.regions is not None:
-            lone = isinstance(self.regions, str) or not isinstance(self.regions, Iterable)
-            listed: Any = [self.regions] if lone else self.regions
-            object.__setattr__(self, "regions", tuple(listed))
+            object.__setattr__(self, "regions", one_or_several(self.regions))
         for field in ("params", "scale"):
-            items = mapping_items(getattr(self, field), f"{field} of {self._title}")
+            items = mapping_items(getattr(self, field), f"{field} of {title_of(self)}")
             object.__setattr__(self, field, dict(items) or None)
         self._check_effect()
 
@@ -80,31 +78,28 @@ class Intervention:
                 parts.append(f"{field.name}={value!r}")
         return f"Intervention({', '.join(parts)})"
 
-    @property
-    def _title(self) -> str:
-        if self.name:
-            return f"intervention {self.name!r}"
-        return f"the intervention from {day_text(self.start)}"
-
     def _check_effect(self) -> None:
-        if self.direction not in _DIRECTIONS:
-            raise SimulationError(
-                f"unknown direction {self.direction!r} in {self._title}."
-                f"{did_you_mean(self.direction, _DIRECTIONS)} Choose 'both', 'out' or 'in'."
-            )
+        title = title_of(self)
+        checked_choice(self.direction, "direction", _DIRECTIONS, SimulationError, f" in {title}")
         if self.travel is not None and not (is_number(self.travel) and 0 <= self.travel < math.inf):
             raise SimulationError(
-                f"travel is {self.travel!r} in {self._title}. Give a factor of zero or more: "
+                f"travel is {self.travel!r} in {title}. Give a factor of zero or more: "
                 "0 stops travel, and 0.2 leaves a fifth of it."
             )
         if self.travel is None and self.direction != "both":
             raise SimulationError(
-                f"{self._title} has a direction, which applies only to travel. Give travel= too, "
+                f"{title} has a direction, which applies only to travel. Give travel= too, "
                 "or leave direction out."
             )
         if self.regions == ():
             raise SimulationError(
-                f"{self._title} lists no regions. Name some, or leave regions out for everywhere."
+                f"{title} lists no regions. Name some, or leave regions out for everywhere."
             )
         if self.travel is None and not self.params and not self.scale:
-            raise SimulationError(f"{self._title} changes nothing. Give params, scale or travel.")
+            raise SimulationError(f"{title} changes nothing. Give params, scale or travel.")
+
+
+def title_of(intervention: Intervention) -> str:
+    """Name an intervention for a message."""
+    name, start = intervention.name, day_text(intervention.start)
+    return f"intervention {name!r}" if name else f"the intervention from {start}"

@@ -7,12 +7,14 @@ A label is ``name``, ``name[region]`` or ``name[region|region]``, and for a para
 import re
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from metapop._support import Day, as_day, day_text, did_you_mean, listing
-from metapop.engine._inputs._parameters import Tables
-from metapop.engine._inputs._run_inputs import Setup
+from metapop.engine._inputs._parameters import Tables, mapping_items
+from metapop.engine._inputs._run_inputs import Checked, Inputs
 from metapop.errors import ModelError, SimulationError
 
 _LABEL = re.compile(
@@ -42,10 +44,10 @@ class Target:
 
 
 class Overrides:
-    """The columns of a table, checked once against a run's setup."""
+    """The columns of a table, checked once against a run's inputs."""
 
-    def __init__(self, setup: Setup, labels: Iterable[object]) -> None:
-        self._setup = setup
+    def __init__(self, inputs: Inputs, labels: Iterable[object]) -> None:
+        self._inputs = inputs
         self.labels = [str(label) for label in labels]
         if len(set(self.labels)) < len(self.labels):
             raise ModelError(f"a name comes twice among {listing(self.labels)}. Keep one of each.")
@@ -53,8 +55,8 @@ class Overrides:
 
     def apply(self, values: Sequence[float] | np.ndarray) -> tuple[Tables, np.ndarray]:
         """Return the parameters, before interventions, and the first row."""
-        setup, names = self._setup, self._setup.model.compartments
-        tables, state = dict(setup.tables), setup.initial.copy()
+        inputs, names = self._inputs, self._inputs.model.compartments
+        tables, state = dict(inputs.tables), inputs.initial.copy()
         for target, value in zip(self.targets, values, strict=True):
             regions = slice(None) if target.regions is None else target.regions
             if target.name in names:
@@ -63,22 +65,43 @@ class Overrides:
                 continue
             table = tables[target.name]
             shape = (
-                len(table) if target.steps is None else len(setup.calendar.steps),
+                len(table) if target.steps is None else len(inputs.calendar.steps),
                 table.shape[1] if target.regions is None else state.shape[1],
             )
-            if table.shape != shape or table is setup.tables[target.name]:
+            if table.shape != shape or table is inputs.tables[target.name]:
                 table = tables[target.name] = np.broadcast_to(table, shape).copy()
             table[target.steps or slice(None), regions] = value
         if state.min() < 0:
             c, i = np.argwhere(state < 0)[-1]
             raise SimulationError(
                 f"these initial sizes leave {names[c]} = {state[c, i]:,.6g} in region "
-                f"{setup.network.index.label(i)}. Keep them between zero and its population."
+                f"{inputs.network.index.label(i)}. Keep them between zero and its population."
             )
         return tables, state
 
+    def for_run(self, values: np.ndarray) -> dict[str, Any]:
+        """Return the arguments that give `Simulator.start` these values, quickly."""
+        tables, state = self.apply(values)
+        return {"params": Checked(tables), "initial": Checked(state)}
+
+    def for_simulator(self, values: np.ndarray, params: Any) -> dict[str, Any]:
+        """Return the arguments that give `Simulator.replace` these values, on top of `params`."""
+        inputs, (tables, state) = self._inputs, self.apply(values)
+        keys, names = inputs.network.index.keys, inputs.model.compartments
+        params = dict(mapping_items(params, "params="))
+        for name in tables.keys() & {target.name for target in self.targets}:
+            known = {
+                key: pd.Series(column, inputs.calendar.steps) if len(column) > 1 else column[0]
+                for key, column in zip(keys, tables[name].T, strict=False)
+                if not np.isnan(column).any()
+            }
+            params[name] = known if tables[name].shape[1] > 1 else known[keys[0]]
+        seeded = np.flatnonzero((state != inputs.graph_state).any(axis=0))
+        initial = {keys[i]: dict(zip(names, state[:, i], strict=True)) for i in seeded}
+        return {"params": params, "initial": initial}
+
     def _target(self, label: str) -> Target:
-        model, match = self._setup.model, _LABEL.fullmatch(label)
+        model, match = self._inputs.model, _LABEL.fullmatch(label)
         name, known = match["name"] if match else label, [*model.params, *model.compartments[1:]]
         if name == model.compartments[0]:
             raise ModelError(
@@ -99,12 +122,12 @@ class Overrides:
         return Target(name, regions or self._seeded(name), None)
 
     def _regions(self, text: str) -> list[int]:
-        index = self._setup.network.index
+        index = self._inputs.network.index
         parts = [text] if index.find(text) is not None else text.split("|")
         return [index.position(part) for part in parts]
 
     def _steps(self, match: re.Match[str], label: str) -> slice:
-        calendar = self._setup.calendar
+        calendar = self._inputs.calendar
         first, last = (
             as_day(int(day) if day.isdigit() else day, f"a day in {label!r}", SimulationError)
             if day
@@ -121,7 +144,7 @@ class Overrides:
 
     def _seeded(self, name: str) -> list[int]:
         """An initial size with no region means the regions that already have some."""
-        sizes = self._setup.initial[self._setup.model.compartments.index(name)]
+        sizes = self._inputs.initial[self._inputs.model.compartments.index(name)]
         if len(sizes) > 1 and not sizes.any():
             raise ModelError(
                 f"no region starts with anyone in {name}, so say where its initial size applies: "

@@ -6,7 +6,7 @@ column if it is the same everywhere. NaN marks a value that has not been given.
 
 import contextlib
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -17,7 +17,7 @@ from metapop._support import as_dates, day_text, is_number
 from metapop.engine._inputs._calendar import Calendar
 from metapop.errors import GraphError, ModelError, SimulationError
 from metapop.graph import Network, RegionIndex
-from metapop.model import Model
+from metapop.model import Model, check_known
 
 Tables = dict[str, np.ndarray]
 
@@ -71,7 +71,7 @@ class TableReader:
     def _by_region(self, items: list[tuple[Any, Any]], what: str) -> np.ndarray:
         daily = any(isinstance(value, pd.Series) for _, value in items)
         table = np.full((len(self.calendar.steps) if daily else 1, len(self.index)), np.nan)
-        for i, (_, value) in zip(distinct_positions(self.index, items, what), items, strict=True):
+        for i, value in by_position(self.index, items, what).items():
             where = f"{what} for region {self.index.label(i)}"
             is_daily = isinstance(value, pd.Series)
             table[:, i] = self._by_day(value, where) if is_daily else _finite(value, where)
@@ -88,7 +88,7 @@ class TableReader:
         if isinstance(labels, pd.DatetimeIndex) and not self.calendar.dated:
             raise SimulationError(f"{what} is dated, but the run is not. Give it a start= date.")
         # An absent day has position -1, which picks the appended NaN.
-        found = np.append(as_numbers(series), np.nan)[labels.get_indexer(wanted[span])]
+        found = np.append(series_numbers(series), np.nan)[labels.get_indexer(wanted[span])]
         if not np.isfinite(found).all():
             day = day_text(wanted[span][~np.isfinite(found)][0])
             raise ModelError(f"{what} has no finite value for {day}. Give one for every day.")
@@ -97,7 +97,7 @@ class TableReader:
         return values
 
 
-def as_numbers(values: pd.Series) -> np.ndarray:
+def series_numbers(values: pd.Series) -> np.ndarray:
     """Return floats, with NaN for what is not a number. Pandas would count a date's ticks."""
     if values.dtype.kind in "mMc":
         return np.full(len(values), np.nan)
@@ -111,17 +111,17 @@ def listed_positions(index: RegionIndex, regions: tuple[Any, ...], what: str) ->
     return [_position(index, region, what) for region in regions]
 
 
-def distinct_positions(index: RegionIndex, items: list[tuple[Any, Any]], what: str) -> list[int]:
-    """Find the region of each (region, value) pair. No region may come twice."""
-    positions: dict[int, object] = {}
-    for region, _ in items:
+def by_position(index: RegionIndex, items: Iterable[tuple[Any, Any]], what: str) -> dict[int, Any]:
+    """Key each (region, value) pair by the region's position. No region may come twice."""
+    found: dict[int, tuple[Any, Any]] = {}
+    for region, value in items:
         i = _position(index, region, what)
-        if i in positions:
+        if i in found:
             raise GraphError(
-                f"{what} names one region twice, as {positions[i]!r} and {region!r}. Keep one."
+                f"{what} names one region twice, as {found[i][0]!r} and {region!r}. Keep one."
             )
-        positions[i] = region
-    return list(positions)
+        found[i] = region, value
+    return {i: value for i, (_, value) in found.items()}
 
 
 def graph_tables(model: Model, network: Network, reader: TableReader) -> Tables:
@@ -136,7 +136,7 @@ def graph_tables(model: Model, network: Network, reader: TableReader) -> Tables:
             continue
         where = f"the params of region {network.index.label(i)}"
         for name, value in mapping_items(node["params"], where):
-            model._check_parameter(name, where)
+            check_known(name, "parameter", model.params, where)
             by_name.setdefault(name, {})[network.index.keys[i]] = value
     return with_values(tables, by_name, model, reader, "the graph")
 
@@ -147,7 +147,7 @@ def with_values(
     """Return the tables with the given values on top. Regions not named keep what they had."""
     tables = dict(tables)
     for name, value in mapping_items(given, source):
-        model._check_parameter(name, source)
+        check_known(name, "parameter", model.params, source)
         if value is not None:
             table = reader.read(value, f"parameter {name!r} in {source}")
             tables[name] = overlaid(tables[name], table)

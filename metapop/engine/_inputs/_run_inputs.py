@@ -1,24 +1,31 @@
 """Everything that defines a run, checked, and not yet packed for a solver."""
 
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from metapop.engine._inputs._calendar import Calendar
+from metapop.engine._inputs._calendar import Calendar, make_calendar
 from metapop.engine._inputs._initial import graph_state, with_initial
 from metapop.engine._inputs._parameters import TableReader, Tables, graph_tables, with_values
 from metapop.engine._inputs._schedule import Schedule
 from metapop.errors import SimulationError
 from metapop.graph import Network
-from metapop.model import Model
+from metapop.model import Model, checked_model
 
 # Numbers in one result, or in one table of flows: 16 GB of either.
 MAX_VALUES = 2_000_000_000
 
 
+class Checked(NamedTuple):
+    """Arrays that already fit a simulator, in place of a run's `params` or `initial`."""
+
+    arrays: Any
+
+
 @dataclass(frozen=True, eq=False)
-class Setup:
+class Inputs:
     """`tables` are the parameters before interventions. `initial` sits on top of `graph_state`."""
 
     network: Network
@@ -29,38 +36,52 @@ class Setup:
     graph_state: np.ndarray
     initial: np.ndarray
 
-    @classmethod
-    def of(
-        cls,
-        network: Network,
-        model: Model,
-        calendar: Calendar,
-        initial: Any = None,
-        params: Any = None,
-        interventions: Any = (),
-    ) -> Self:
-        index = network.index
-        check_size(
-            "the result",
-            {"days": len(calendar.rows), "regions": len(index), "series": frame_rows(model)},
-        )
-        reader = TableReader(index, calendar)
-        tables = with_values(graph_tables(model, network, reader), params, model, reader, "params=")
-        state = graph_state(model, network)
-        schedule = Schedule(interventions, model, index, calendar)
-        seeded = with_initial(state, initial, model, index)
-        return cls(network, model, calendar, schedule, tables, state, seeded)
+    @property
+    def history_shape(self) -> tuple[int, int, int]:
+        return len(self.calendar.rows), frame_rows(self.model), len(self.network.index)
 
     def tables_with(self, params: Any) -> Tables:
         """Return the parameters with a call's values on top, before interventions."""
+        if isinstance(params, Checked):
+            return params.arrays
         reader = TableReader(self.network.index, self.calendar)
         return with_values(self.tables, params, self.model, reader, "params=")
 
     def state_with(self, initial: Any) -> np.ndarray:
         """Return the first row. A call's `initial` replaces the one given at the start."""
-        if initial is None:
-            return self.initial
+        if initial is None or isinstance(initial, Checked):
+            return self.initial if initial is None else initial.arrays
         return with_initial(self.graph_state, initial, self.model, self.network.index)
+
+
+def read_inputs(given: Mapping[str, Any], changed: Collection[str], old: Inputs | None) -> Inputs:
+    """Check a simulator's arguments. What rests on none of the `changed` ones comes from `old`."""
+
+    def part(name: str, rests_on: str, read: Callable[[], Any]) -> Any:
+        kept = old is not None and not any(each in changed for each in rests_on.split())
+        return getattr(old, name) if kept else read()
+
+    network = part("network", "G", lambda: Network(given["G"]))
+    model, index = checked_model(given["model"]), network.index
+    span = given["start"], given["end"], given["days"]
+    calendar = part("calendar", "G start end days", lambda: make_calendar(network, *span))
+    sizes = {"days": len(calendar.rows), "regions": len(index), "series": frame_rows(model)}
+    check_size("the result", sizes)
+
+    def read_tables() -> Tables:
+        reader = TableReader(index, calendar)
+        own = graph_tables(model, network, reader)
+        return with_values(own, given["params"], model, reader, "params=")
+
+    tables = part("tables", "G model start end days params", read_tables)
+    state = part("graph_state", "G model", lambda: graph_state(model, network))
+    schedule = part(
+        "schedule",
+        "G model start end days interventions",
+        lambda: Schedule(given["interventions"], model, index, calendar),
+    )
+    initial = with_initial(state, given["initial"], model, index)
+    return Inputs(network, model, calendar, schedule, tables, state, initial)
 
 
 def frame_rows(model: Model) -> int:

@@ -2,16 +2,17 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from metapop._support import one_or_several
 from metapop.engine._inputs._calendar import Calendar
-from metapop.engine._inputs._intervention import Intervention
+from metapop.engine._inputs._intervention import Intervention, title_of
 from metapop.engine._inputs._parameters import TableReader, Tables, listed_positions, overlaid
 from metapop.errors import SimulationError
-from metapop.graph import RegionIndex
-from metapop.model import Model
+from metapop.graph import Network, RegionIndex
+from metapop.model import Model, check_known
 
 
 @dataclass(frozen=True)
@@ -24,8 +25,7 @@ class TravelCut:
     factor: float
 
 
-@dataclass(frozen=True)
-class TravelFactors:
+class TravelFactors(NamedTuple):
     edges: np.ndarray
     outflow: np.ndarray
     inflow: np.ndarray
@@ -62,10 +62,10 @@ class Schedule:
         active[steps] = True
         if intervention.regions is not None:
             active = active & where
-        reader, title = TableReader(self._index, self._calendar, steps), intervention._title
+        reader, title = TableReader(self._index, self._calendar, steps), title_of(intervention)
 
         def read(name: str, value: Any) -> np.ndarray:
-            model._check_parameter(name, title)
+            check_known(name, "parameter", model.params, title)
             table = np.where(active, reader.read(value, f"parameter {name!r} in {title}"), np.nan)
             if active.any() and np.isnan(table).all():
                 raise SimulationError(
@@ -85,7 +85,7 @@ class Schedule:
             self.cuts.append(TravelCut(steps, out_of, into, float(intervention.travel)))
 
     def _steps(self, intervention: Intervention) -> slice:
-        calendar, title = self._calendar, intervention._title
+        calendar, title = self._calendar, title_of(intervention)
         steps = calendar.steps_between(intervention.start, intervention.end, title)
         if steps.start == steps.stop:
             self.warnings.append(
@@ -98,26 +98,22 @@ class Schedule:
         regions: Any = intervention.regions
         where = np.full(len(self._index), regions is None)
         if regions is not None:
-            where[listed_positions(self._index, regions, intervention._title)] = True
+            where[listed_positions(self._index, regions, title_of(intervention))] = True
         return where
 
 
-def travel_factors(
-    cuts: Iterable[TravelCut], origin: np.ndarray, destination: np.ndarray, regions: int
-) -> TravelFactors:
+def travel_factors(cuts: Iterable[TravelCut], network: Network) -> TravelFactors:
     """Multiply together the cuts that are in force on one day."""
-    factors = TravelFactors(np.ones(len(origin)), np.ones(regions), np.ones(regions))
+    factors = TravelFactors(np.ones(len(network.origin)), *np.ones((2, len(network.index))))
     for cut in cuts:
-        factors.edges[cut.out_of[origin] | cut.into[destination]] *= cut.factor
+        factors.edges[cut.out_of[network.origin] | cut.into[network.destination]] *= cut.factor
         factors.outflow[cut.out_of] *= cut.factor
         factors.inflow[cut.into] *= cut.factor
     return factors
 
 
 def _listed(given: Any) -> tuple[Intervention, ...]:
-    if given is None:
-        return ()
-    items = tuple(given) if isinstance(given, Iterable) else (given,)
+    items = () if given is None else one_or_several(given)
     for item in items:
         if not isinstance(item, Intervention):
             raise SimulationError(

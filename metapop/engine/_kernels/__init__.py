@@ -1,8 +1,6 @@
 """The compiled core. Kernels allocate nothing, raise nothing and release the GIL."""
 
-from ._daily import iterate
-from ._derivative import derivative_on
-from ._ode import INSIDE_DAY, STAGES, Stepper, integrate
-from ._stochastic import MOST_PEOPLE, leap
-from ._tabulated import poisson_tables
-from ._travellers import Chance
+import lazy_loader as _lazy_loader
+
+# Names load on first use, from the list in __init__.pyi, so that only a run waits for Numba.
+__getattr__, __dir__, __all__ = _lazy_loader.attach_stub(__name__, __file__)

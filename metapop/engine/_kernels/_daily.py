@@ -7,42 +7,23 @@ import numpy as np
 from metapop.engine._kernels._derivative import derivative
 from metapop.engine._kernels._interpreter import load_day
 from metapop.engine._kernels._jit import entry, inlined
-from metapop.engine._packing import (
-    COMMUTING,
-    COUNTS,
-    EMPTIED,
-    FINE,
-    OVERDRAWN,
-    OVERFLOW,
-    Parameters,
-    Program,
-    Scratch,
-    Travel,
-)
+from metapop.engine._packing import COMMUTING, COUNTS, EMPTIED, FINE, OVERDRAWN, OVERFLOW, Arrays
 
 _ROUNDING = 1e-12
 
 
 @entry
 def iterate(
-    program: Program,
-    parameters: Parameters,
-    travel: Travel,
-    scratch: Scratch,
-    extra: np.ndarray,
-    history: np.ndarray,
-    first: int,
-    stop: int,
-    elapsed: float,
+    arrays: Arrays, extra: np.ndarray, frames: np.ndarray, first: int, elapsed: float
 ) -> int:
-    """Fill the history for days `first` to `stop`. `extra` is change from outside the program."""
-    for day in range(first, stop):
-        scratch.fault[0] = day
-        load_day(program, parameters, scratch.registers, day)
-        before, frame = history[day], history[day + 1]
-        status = derivative(program, travel, scratch, day, before, elapsed + day, frame)
+    """Fill the frames after that of day `first`. `extra` is change from outside the program."""
+    program, _, travel, scratch = arrays
+    for day in range(first, first + len(frames) - 1):
+        load_day(arrays, day)
+        before, frame = frames[day - first], frames[day - first + 1]
+        status = derivative(arrays, day, before, elapsed + day, frame)
         if status == FINE and travel.coupling != COMMUTING:
-            status = _check_departures(program, travel, scratch, day, before)
+            status = _check_departures(arrays, day, before)
         if status != FINE:
             return status
         for c in range(len(program.weight)):
@@ -56,10 +37,9 @@ def iterate(
 
 
 @inlined
-def _check_departures(
-    program: Program, travel: Travel, scratch: Scratch, day: int, state: np.ndarray
-) -> int:
+def _check_departures(arrays: Arrays, day: int, state: np.ndarray) -> int:
     """Arrivals must not hide that more would leave a compartment than it held yesterday."""
+    program, _, travel, scratch = arrays
     departures = travel.departures[travel.region_row[day]]
     share = scratch.share if travel.coupling == COUNTS else travel.per_person
     for c in program.movers:

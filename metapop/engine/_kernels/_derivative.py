@@ -6,52 +6,23 @@ from metapop.engine._kernels._arrays import add, copy, fill
 from metapop.engine._kernels._interpreter import evaluate_rates, load_day
 from metapop.engine._kernels._jit import entry, inlined, kernel, summing
 from metapop.engine._kernels._product import gather, gather_blocks, scatter
-from metapop.engine._packing import (
-    BLOCK,
-    COMMUTING,
-    COUNTS,
-    EMPTIED,
-    FINE,
-    LANES,
-    Parameters,
-    Program,
-    Scratch,
-    Travel,
-)
+from metapop.engine._packing import BLOCK, COMMUTING, COUNTS, EMPTIED, FINE, LANES, Arrays
 
 _SINGLE_ROUNDING = 1e-5
 
 
 @entry
-def derivative_on(
-    program: Program,
-    parameters: Parameters,
-    travel: Travel,
-    scratch: Scratch,
-    day: int,
-    state: np.ndarray,
-    t: float,
-    frame: np.ndarray,
-) -> int:
+def derivative_on(arrays: Arrays, day: int, state: np.ndarray, t: float, frame: np.ndarray) -> int:
     """`derivative`, for solvers that are driven from Python."""
-    scratch.fault[0] = day
-    load_day(program, parameters, scratch.registers, day)
-    return derivative(program, travel, scratch, day, state, t, frame)
+    load_day(arrays, day)
+    return derivative(arrays, day, state, t, frame)
 
 
 @kernel
-def derivative(
-    program: Program,
-    travel: Travel,
-    scratch: Scratch,
-    day: int,
-    state: np.ndarray,
-    t: float,
-    frame: np.ndarray,
-) -> int:
+def derivative(arrays: Arrays, day: int, state: np.ndarray, t: float, frame: np.ndarray) -> int:
     """Fill the frame with rates of change, once the day is loaded."""
-    compartments = len(program.weight)
-    status = transition_rates(program, travel, scratch, day, state, t, frame)
+    program, compartments = arrays.program, len(arrays.program.weight)
+    status = transition_rates(arrays, day, state, t, frame)
     if status != FINE:
         return status
     for c in range(compartments):
@@ -67,38 +38,24 @@ def derivative(
             for i in range(len(rate)):
                 source[i] -= rate[i]
                 target[i] += rate[i]
-    if travel.coupling == COMMUTING:
-        return FINE
-    return _migrate(program, travel, scratch, day, state, frame)
+    return FINE if arrays.travel.coupling == COMMUTING else _migrate(arrays, day, state, frame)
 
 
 @inlined
 def transition_rates(
-    program: Program,
-    travel: Travel,
-    scratch: Scratch,
-    day: int,
-    state: np.ndarray,
-    t: float,
-    frame: np.ndarray,
+    arrays: Arrays, day: int, state: np.ndarray, t: float, frame: np.ndarray
 ) -> int:
     """Fill the frame's transitions with the people per day among each region's residents."""
     fill(frame[len(frame) - 1], 0.0)
-    status = evaluate_rates(program, scratch.registers, scratch.fault, state, t, False, frame)
-    if status != FINE or travel.coupling != COMMUTING:
+    status = evaluate_rates(arrays.program, arrays.scratch, state, t, False, frame)
+    if status != FINE or arrays.travel.coupling != COMMUTING:
         return status
-    return _commute(program, travel, scratch, day, state, t, frame)
+    return _commute(arrays, day, state, t, frame)
 
 
 @inlined
-def _migrate(
-    program: Program,
-    travel: Travel,
-    scratch: Scratch,
-    day: int,
-    state: np.ndarray,
-    frame: np.ndarray,
-) -> int:
+def _migrate(arrays: Arrays, day: int, state: np.ndarray, frame: np.ndarray) -> int:
+    program, _, travel, scratch = arrays
     departures, share = travel.departures[travel.region_row[day]], travel.per_person
     if travel.coupling == COUNTS:
         share = scratch.share
@@ -110,16 +67,14 @@ def _migrate(
                 scratch.fault[2] = i
                 return EMPTIED
             share[i] = 1.0 / share[i] if departures[i] > 0.0 else 0.0
-    _move(program, travel, scratch, day, state, share, frame, frame[len(frame) - 1])
+    _move(arrays, day, state, share, frame, frame[len(frame) - 1])
     add(travel.inflow[travel.region_row[day]], 1.0, frame[0])
     return FINE
 
 
 @kernel
 def _move(
-    program: Program,
-    travel: Travel,
-    scratch: Scratch,
+    arrays: Arrays,
     day: int,
     state: np.ndarray,
     share: np.ndarray,
@@ -127,6 +82,7 @@ def _move(
     imports: np.ndarray,
 ) -> None:
     """Add arrivals less departures to `change`, and infected arrivals to `imports`."""
+    program, _, travel, scratch = arrays
     row, region_row, received = travel.flow_row[day], travel.region_row[day], scratch.received
     departures, along_edges = travel.departures[region_row], travel.along_edges[region_row]
     edges, in_blocks = (travel.starts, travel.owner, travel.other), travel.block_flow.size > 0
@@ -185,45 +141,30 @@ def _conserving(left: float, arrived: float) -> float:
 
 
 @kernel
-def _commute(
-    program: Program,
-    travel: Travel,
-    scratch: Scratch,
-    day: int,
-    state: np.ndarray,
-    t: float,
-    frame: np.ndarray,
-) -> int:
+def _commute(arrays: Arrays, day: int, state: np.ndarray, t: float, frame: np.ndarray) -> int:
+    program, _, travel, scratch = arrays
     compartments, present, imports = len(program.weight), scratch.present, frame[len(frame) - 1]
     for c in range(compartments):
         copy(state[c], present[c])
-    _move(program, travel, scratch, day, state, travel.per_person, present, imports)
+    _move(arrays, day, state, travel.per_person, present, imports)
     add(travel.inflow[travel.region_row[day]], travel.time_away, present[0])
     if travel.time_away > 0.0:
         for i in range(len(imports)):
             imports[i] /= travel.time_away  # from infected people present to their trips
-    status = evaluate_rates(program, scratch.registers, scratch.fault, present, t, True, frame)
+    status = evaluate_rates(program, scratch, present, t, True, frame)
     if status != FINE:
         return status
     for k in range(len(program.rate)):
         if program.mixes[k]:
-            c = program.source[k]
-            rate = frame[compartments + k]
-            _bring_home(travel, scratch, day, program.weight[c], state[c], present[c], rate)
+            _bring_home(arrays, day, program.source[k], state, frame[compartments + k])
     return FINE
 
 
 @inlined
-def _bring_home(
-    travel: Travel,
-    scratch: Scratch,
-    day: int,
-    weight: float,
-    residents: np.ndarray,
-    present: np.ndarray,
-    rate: np.ndarray,
-) -> None:
-    """Turn a rate among those present into the rate among residents, wherever they go."""
+def _bring_home(arrays: Arrays, day: int, c: int, state: np.ndarray, rate: np.ndarray) -> None:
+    """Turn a rate among those present in c into the rate among its residents, wherever they go."""
+    program, _, travel, scratch = arrays
+    weight, residents, present = program.weight[c], state[c], scratch.present[c]
     flow, departures = travel.flow[travel.flow_row[day]], travel.departures[travel.region_row[day]]
     felt_away, per_person_there = scratch.sent, scratch.received[0]
     for i in range(len(rate)):

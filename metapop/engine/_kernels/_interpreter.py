@@ -6,7 +6,7 @@ import numpy as np
 
 from metapop.engine._kernels._arrays import copy, fill
 from metapop.engine._kernels._jit import kernel
-from metapop.engine._packing import BAD_RATE, FINE, OPCODES, Parameters, Program
+from metapop.engine._packing import BAD_RATE, FINE, OPCODES, Arrays, Program, Scratch
 
 (
     _TIMES, _PLUS, _DIVIDE, _MINUS, _POWER, _MIN, _MAX, _LESS, _AT_MOST, _EQUAL, _UNEQUAL,
@@ -18,8 +18,10 @@ _ROUNDING = 1e-13
 
 
 @kernel
-def load_day(program: Program, parameters: Parameters, registers: np.ndarray, day: int) -> None:
-    """Set the day's parameters, and what follows from them alone."""
+def load_day(arrays: Arrays, day: int) -> None:
+    """Note the day, in case of a fault. Set its parameters, and what follows from them alone."""
+    program, parameters, registers = arrays.program, arrays.parameters, arrays.scratch.registers
+    arrays.scratch.fault[0] = day
     first = len(program.weight) + 1
     for p in range(len(parameters.place)):
         at = parameters.place[p, 0] + day * parameters.place[p, 1]
@@ -32,16 +34,10 @@ def load_day(program: Program, parameters: Parameters, registers: np.ndarray, da
 
 @kernel
 def evaluate_rates(
-    program: Program,
-    registers: np.ndarray,
-    fault: np.ndarray,
-    state: np.ndarray,
-    t: float,
-    mixing: bool,
-    frame: np.ndarray,
+    program: Program, scratch: Scratch, state: np.ndarray, t: float, mixing: bool, frame: np.ndarray
 ) -> int:
     """Write people per day into the frame, for the transitions whose `mixes` is `mixing`."""
-    compartments = len(program.weight)
+    compartments, registers, fault = len(program.weight), scratch.registers, scratch.fault
     for c in range(compartments):
         people, register = state[c], registers[c]
         for i in range(len(people)):

@@ -88,7 +88,11 @@ def _fingerprint() -> str:
     from llvmlite import binding
 
     digest = hashlib.sha256()
-    for source in sorted(Path(__file__).parent.glob("*.py")):
+    kernels = Path(__file__).parent
+    for source in [
+        *sorted(kernels.glob("*.py")),
+        kernels.parent / "_packing" / "_kernel_arrays.py",
+    ]:
         digest.update(source.read_bytes())
     target = [os.environ.get(name) for name in ("NUMBA_CPU_NAME", "NUMBA_CPU_FEATURES")]
     machine = numba.__version__, platform.machine(), binding.get_host_cpu_name(), target

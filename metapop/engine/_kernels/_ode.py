@@ -13,7 +13,7 @@ from metapop.engine._kernels._arrays import copy, start_day
 from metapop.engine._kernels._derivative import derivative
 from metapop.engine._kernels._interpreter import load_day
 from metapop.engine._kernels._jit import entry, inlined, kernel
-from metapop.engine._packing import FINE, OVERDRAWN, STIFF, Parameters, Program, Scratch, Travel
+from metapop.engine._packing import FINE, OVERDRAWN, STIFF, Arrays
 
 STAGES = 6
 _WHEN = np.array([0, 1 / 5, 3 / 10, 3 / 5, 1, 7 / 8])
@@ -48,23 +48,14 @@ class Stepper(NamedTuple):
 
 @entry
 def integrate(
-    program: Program,
-    parameters: Parameters,
-    travel: Travel,
-    scratch: Scratch,
-    stepper: Stepper,
-    history: np.ndarray,
-    first: int,
-    stop: int,
-    elapsed: float,
+    arrays: Arrays, stepper: Stepper, frames: np.ndarray, first: int, elapsed: float
 ) -> int:
-    """Fill the history for days `first` to `stop`. After a fault, `fault[0]` is its day."""
-    for day in range(first, stop):
-        scratch.fault[0] = day
-        load_day(program, parameters, scratch.registers, day)
-        frame = history[day + 1]
-        start_day(history[day], len(program.weight), frame)
-        status = _cross_day(program, travel, scratch, stepper, frame, day, elapsed + day)
+    """Fill the frames after that of day `first`. After a fault, `fault[0]` is its day."""
+    for day in range(first, first + len(frames) - 1):
+        load_day(arrays, day)
+        frame = frames[day - first + 1]
+        start_day(frames[day - first], len(arrays.program.weight), frame)
+        status = _cross_day(arrays, stepper, frame, day, elapsed + day)
         if status != FINE:
             return status
     return FINE
@@ -72,15 +63,14 @@ def integrate(
 
 @inlined
 def _cross_day(
-    program: Program,
-    travel: Travel,
-    scratch: Scratch,
-    stepper: Stepper,
-    frame: np.ndarray,
-    day: int,
-    midnight: float,
+    arrays: Arrays, stepper: Stepper, frame: np.ndarray, day: int, midnight: float
 ) -> int:
-    compartments, done, first_stage = len(program.weight), 0.0, 0
+    compartments, fault, done, first_stage = (
+        len(arrays.program.weight),
+        arrays.scratch.fault,
+        0.0,
+        0,
+    )
     now, trial = frame.reshape(frame.size), stepper.trial.reshape(frame.size)
     slopes, people = stepper.slopes.reshape(STAGES, len(now)), compartments * frame.shape[1]
     for _ in range(MAX_STEPS_A_DAY):
@@ -91,7 +81,7 @@ def _cross_day(
                 _trial_state(now[:people], slopes, stage, h, trial)
             t = midnight + min(max(done + _WHEN[stage] * h, INSIDE_DAY), 1.0 - INSIDE_DAY)
             state = stepper.trial if stage else frame
-            status = derivative(program, travel, scratch, day, state, t, stepper.slopes[stage])
+            status = derivative(arrays, day, state, t, stepper.slopes[stage])
             if status != FINE:
                 if stage == 0:
                     return status
@@ -99,9 +89,9 @@ def _cross_day(
         error = np.inf
         if status == FINE:
             error, status = _trial_end(now, slopes, h, stepper.rtol, stepper.atol, trial), STIFF
-        if error <= 1.0 and not _mend_negatives(stepper, frame, compartments, scratch.fault):
+        if error <= 1.0 and not _mend_negatives(stepper, frame, compartments, fault):
             error, status = np.inf, OVERDRAWN
-            c, i = scratch.fault[1], scratch.fault[2]
+            c, i = fault[1], fault[2]
             if frame[c, i] == 0.0 and stepper.slopes[0, c, i] < 0.0:
                 return OVERDRAWN
         stepper.step[0] = h * _step_factor(error)

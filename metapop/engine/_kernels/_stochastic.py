@@ -16,9 +16,8 @@ from metapop.engine._packing import (
     EMPTIED,
     FINE,
     OVERFLOW,
-    Parameters,
+    Arrays,
     Program,
-    Scratch,
     Travel,
 )
 
@@ -30,29 +29,25 @@ _MOST_STEPS_A_ROUND = 12
 
 @entry
 def leap(
-    program: Program,
-    parameters: Parameters,
-    travel: Travel,
-    scratch: Scratch,
+    arrays: Arrays,
     chance: Chance,
     order: np.ndarray,
-    history: np.ndarray,
+    frames: np.ndarray,
     first: int,
-    stop: int,
     elapsed: float,
 ) -> int:
-    """Fill the history for days `first` to `stop`, drawing for the regions in `order`."""
-    dt, last = 1.0 / chance.steps, history.shape[1] - 1
-    for day in range(first, stop):
-        scratch.fault[0] = day
-        load_day(program, parameters, scratch.registers, day)
-        frame = history[day + 1]
-        start_day(history[day], len(program.weight), frame)
+    """Fill the frames after that of day `first`, drawing for the regions in `order`."""
+    program, _, travel, scratch = arrays
+    dt, last = 1.0 / chance.steps, frames.shape[1] - 1
+    for day in range(first, first + len(frames) - 1):
+        load_day(arrays, day)
+        frame = frames[day - first + 1]
+        start_day(frames[day - first], len(program.weight), frame)
         if travel.coupling != COMMUTING:
             _plan_travel(program, travel, chance, frame, day)
         for step in range(chance.steps):
             t = elapsed + day + (step + 0.5) * dt
-            status = transition_rates(program, travel, scratch, day, frame, t, chance.rates)
+            status = transition_rates(arrays, day, frame, t, chance.rates)
             if status == FINE:
                 status = _draw_transitions(program, chance, order, frame, scratch.fault)
             if status == FINE and travel.coupling != COMMUTING:

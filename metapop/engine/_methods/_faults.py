@@ -3,37 +3,42 @@
 import numpy as np
 
 from metapop._support import day_text
-from metapop.engine._methods._workspace import Run
-from metapop.engine._packing import BAD_RATE, EMPTIED, OVERDRAWN
+from metapop.engine._methods._workspace import Workspace
+from metapop.engine._packing import BAD_RATE, EMPTIED, FINE, OVERDRAWN
 from metapop.errors import SimulationError
+from metapop.model import equations_of
 
 
-def fault_error(run: Run, status: int) -> SimulationError:
-    """Say what stopped the run, where and when, and what to do."""
-    step, item, i = run.scratch.fault.tolist()
-    where = f"region {run.plan.setup.network.index.label(i)} on "
-    where += day_text(run.calendar.steps[step])
+def check_status(
+    work: Workspace, status: int, frames: np.ndarray, day: int, whole_days: bool = False
+) -> None:
+    """If a kernel that began on `day` has stopped, say why, where and when, and what to do."""
+    if status == FINE:
+        return
+    step, item, i = work.scratch.fault.tolist()
+    where = f"region {work.network.index.label(i)} on {day_text(work.calendar.steps[step])}"
+    people = frames[step - day, : work.compartments, i]
     if status == BAD_RATE:
-        return SimulationError(_bad_rate(run, item, i, where))
+        raise SimulationError(_bad_rate(work, item, i, where))
     if status == EMPTIED:
-        return SimulationError(_emptied(run, step, i, where))
-    name = run.model.compartments[item]
+        raise SimulationError(_emptied(work, people, i, where))
+    name = work.model.compartments[item]
     if status == OVERDRAWN:
-        return SimulationError(_overdrawn(run, name, run.history[step, item, i], where))
-    return SimulationError(
+        raise SimulationError(_overdrawn(work, name, people[item], where, whole_days))
+    raise SimulationError(
         f"{name} grows past what can be counted in {where}. Check the rates that add to it."
     )
 
 
-def _bad_rate(run: Run, k: int, i: int, where: str) -> str:
-    equations, registers = run.model._equations, run.scratch.registers[:, i]
+def _bad_rate(work: Workspace, k: int, i: int, where: str) -> str:
+    equations, registers = equations_of(work.model), work.scratch.registers[:, i]
     transition = equations.transitions[k]
-    inputs = dict(zip([*run.model.compartments, "t", *run.model.params], registers, strict=False))
+    inputs = dict(zip([*work.model.compartments, "t", *work.model.params], registers, strict=False))
     value_of = equations.lookup(inputs.__getitem__)
     names = dict.fromkeys([*transition.names, *equations.inputs(transition.rate)])
     with np.errstate(all="ignore"):
         values = ", ".join(f"{name} = {float(value_of(name)):.6g}" for name in names)
-    rate = registers[run.plan.compiled.program.rate[k]]
+    rate = registers[work.packed.compiled.program.rate[k]]
     return (
         f"a rate is {rate:.6g} in {where}\n    {transition.text}\n"
         + (f"    with {values}\n" if values else "")
@@ -42,17 +47,16 @@ def _bad_rate(run: Run, k: int, i: int, where: str) -> str:
     )
 
 
-def _emptied(run: Run, step: int, i: int, where: str) -> str:
-    travel, network = run.plan.travel, run.plan.setup.network
-    leaving = travel.departures[travel.region_row[step], i]
+def _emptied(work: Workspace, people: np.ndarray, i: int, where: str) -> str:
+    travel, network = work.packed.travel, work.network
+    leaving = travel.departures[travel.region_row[work.day], i]
     if network.coupling == "rates":
         return (
             f"more than everyone would leave {where}: {leaving:,.10g} people a day, times their "
             f"travel weight, from a population of {network.population[i]:,.10g}. Check its flows "
             "and population, or use method 'ode'."
         )
-    weights = run.plan.compiled.program.weight
-    people = run.history[step, : run.compartments, i]
+    weights = work.packed.compiled.program.weight
     able = people @ weights / max(weights[people > 0].max(initial=0.0), 1e-300)
     return (
         f"travel would empty {where}: {leaving:,.10g} people are to leave, and {able:,.10g} could "
@@ -61,13 +65,13 @@ def _emptied(run: Run, step: int, i: int, where: str) -> str:
     )
 
 
-def _overdrawn(run: Run, name: str, people: float, where: str) -> str:
-    equations = run.model._equations
+def _overdrawn(work: Workspace, name: str, people: float, where: str, whole_days: bool) -> str:
+    equations = equations_of(work.model)
     exits = [each for each in equations.transitions if each.source == name]
     slow_with_it = all(name in equations.inputs(each.rate) for each in exits)
     advice = (
         "One whole day is too long a step for these rates: use method 'ode'."
-        if run.plan.method == "daily" and slow_with_it
+        if whole_days and slow_with_it
         else f"A rate counts people per day, so one out of {name} must fall to zero with it, as in "
         f"0.2 * {name} or min(100, 10 * {name})."
     )

@@ -6,12 +6,13 @@ from typing import Any
 import numpy as np
 
 from metapop._support import day_text
+from metapop.engine import _kernels
 from metapop.engine._inputs import on_step
-from metapop.engine._kernels import INSIDE_DAY, derivative_on
-from metapop.engine._methods._faults import fault_error
-from metapop.engine._methods._workspace import Run
-from metapop.engine._packing import COMMUTING, COUNTS, FINE, LANES, OVERDRAWN, SLICE
+from metapop.engine._methods._faults import check_status
+from metapop.engine._methods._workspace import Workspace
+from metapop.engine._packing import COMMUTING, COUNTS, LANES, OVERDRAWN, SLICE
 from metapop.errors import ModelError, SimulationError
+from metapop.model import equations_of
 
 MAX_IMPLICIT_STEPS_A_DAY = 5000
 _EXPLICIT_STEPS_A_DAY = 300
@@ -19,38 +20,41 @@ _EXPLICIT_STEPS_A_DAY = 300
 _FAST_TRAVEL = 10.0
 
 
-def cross_day(run: Run, day: int, stiff: bool) -> bool:
-    """Fill one day of the history, and tell whether that took the implicit solver."""
+def cross_day(
+    work: Workspace, frames: np.ndarray, day: int, rtol: float, atol: float, stiff: bool
+) -> bool:
+    """Fill `frames[1]`, and tell whether that took the implicit solver."""
     from scipy.integrate import RK45, Radau
 
-    system, begin = _System(run, day), run.history[day].copy()
-    begin[run.compartments :] = 0.0
+    system, begin = _System(work, frames, day), frames[0].copy()
+    begin[work.compartments :] = 0.0
     # SciPy bounds the root mean square of the errors, and the kernel each one of them.
     tighter = 1 / np.sqrt(begin.size)
-    rtol, atol = max(run.plan.rtol * tighter, 1e-13), run.atol * tighter
+    tolerances: dict[str, Any] = {"rtol": max(rtol * tighter, 1e-13), "atol": atol * tighter}
     system.checked_slope(0.0, begin)
     problem = system.slope, 0.0, begin.ravel(), 1.0
     with np.errstate(all="ignore"):
         if not stiff:
-            solver = RK45(*problem, rtol=rtol, atol=atol)
+            solver = RK45(*problem, **tolerances)
             stiff = not _finishes(solver, _EXPLICIT_STEPS_A_DAY)
         if stiff:
-            solver = Radau(*problem, rtol=rtol, atol=atol, jac=system.jacobian)
+            solver = Radau(*problem, **tolerances, jac=system.jacobian)
             if not _finishes(solver, MAX_IMPLICIT_STEPS_A_DAY):
-                raise system.failure or _stuck(run, day, solver)
-    run.history[day + 1] = solver.y.reshape(begin.shape)
-    _lift_to_zero(run, day)
+                raise system.failure or _stuck(work, day, solver)
+    frames[1] = solver.y.reshape(begin.shape)
+    _lift_to_zero(work, frames, day, rtol, atol)
     return stiff
 
 
-def function_change(run: Run, day: int, t: float, state: np.ndarray) -> np.ndarray:
+def function_change(work: Workspace, day: int, t: float, state: np.ndarray) -> np.ndarray:
     """Call a from_function model, and check what it returns."""
-    model, index = run.model, run.plan.setup.network.index
-    assert model._derivative is not None
+    model, index = work.model, work.network.index
+    derivative = equations_of(model).derivative
+    assert derivative is not None
     people = np.maximum(state, 0.0)
-    empty, params = ~people.any(axis=0), on_step(run.tables, day, run.regions)
+    empty, params = ~people.any(axis=0), on_step(work.tables, day, work.regions)
     with np.errstate(all="ignore"):
-        returned = model._derivative(t, dict(zip(model.compartments, people, strict=True)), params)
+        returned = derivative(t, dict(zip(model.compartments, people, strict=True)), params)
     if not isinstance(returned, Mapping) or set(returned) != set(model.compartments):
         got = list(returned) if isinstance(returned, Mapping) else type(returned).__name__
         raise ModelError(
@@ -64,7 +68,7 @@ def function_change(run: Run, day: int, t: float, state: np.ndarray) -> np.ndarr
         except (TypeError, ValueError):
             raise ModelError(
                 f"the function's change of {name} is {returned[name]!r:.60}. Return a number, or "
-                f"an array with one for each of the {run.regions} regions."
+                f"an array with one for each of the {work.regions} regions."
             ) from None
     change[~np.isfinite(change) & empty] = 0.0
     if not np.isfinite(change).all():
@@ -72,7 +76,7 @@ def function_change(run: Run, day: int, t: float, state: np.ndarray) -> np.ndarr
         values = ", ".join(f"{n} = {state[k, i]:.6g}" for k, n in enumerate(model.compartments))
         raise SimulationError(
             f"the function's change of {model.compartments[c]} is {change[c, i]} in region "
-            f"{index.label(i)} on {day_text(run.calendar.steps[day])}, with {values}. "
+            f"{index.label(i)} on {day_text(work.calendar.steps[day])}, with {values}. "
             "Make it finite for this state."
         )
     return change
@@ -81,30 +85,32 @@ def function_change(run: Run, day: int, t: float, state: np.ndarray) -> np.ndarr
 class _System:
     """One day's equations on a flat frame, with time from 0 to 1."""
 
-    def __init__(self, run: Run, day: int) -> None:
-        self.run, self.day, self.shape = run, day, run.history.shape[1:]
+    def __init__(self, work: Workspace, frames: np.ndarray, day: int) -> None:
+        self.work, self.frames, self.day, self.shape = work, frames, day, work.frame_shape
         self.failure: SimulationError | None = None
         # The same day with no travel, whose Jacobian has one block for each region.
-        travel = self.travel = run.plan.precise_travel
+        travel = self.travel = work.packed.precise_travel
         self.at_home = travel._replace(
             starts=np.zeros_like(travel.starts),
             flow_row=np.zeros_like(travel.flow_row),
             region_row=np.zeros_like(travel.region_row),
-            departures=np.zeros((1, run.regions)),
+            departures=np.zeros((1, work.regions)),
         )
 
     def checked_slope(self, time: float, state: np.ndarray, travel: Any = None) -> np.ndarray:
-        run, frame = self.run, np.empty(self.shape)
-        program, parameters, _, scratch = run.arrays
-        t = run.calendar.elapsed + self.day + min(max(time, INSIDE_DAY), 1 - INSIDE_DAY)
+        work, frame = self.work, np.empty(self.shape)
+        t = (
+            work.calendar.elapsed
+            + self.day
+            + min(max(time, _kernels.INSIDE_DAY), 1 - _kernels.INSIDE_DAY)
+        )
         state = np.array(state).reshape(self.shape)
-        arrays = program, parameters, travel or self.travel, scratch
-        status = derivative_on(*arrays, self.day, state, float(t), frame)
-        if status != FINE:
-            raise fault_error(run, status)
-        if run.model._derivative is not None:
-            people = slice(run.compartments)
-            frame[people] += function_change(run, self.day, t, state[people])
+        arrays = work.arrays._replace(travel=travel or self.travel)
+        status = _kernels.derivative_on(arrays, self.day, state, float(t), frame)
+        check_status(work, status, self.frames, self.day)
+        if equations_of(work.model).derivative is not None:
+            people = slice(work.compartments)
+            frame[people] += function_change(work, self.day, t, state[people])
         return frame
 
     def slope(self, time: float, flat: np.ndarray, travel: Any = None) -> np.ndarray:
@@ -119,9 +125,9 @@ class _System:
     def jacobian(self, time: float, flat: np.ndarray) -> Any:
         from scipy import sparse
 
-        state, regions = np.maximum(flat, 0.0).reshape(self.shape), self.run.regions
+        state, regions = np.maximum(flat, 0.0).reshape(self.shape), self.work.regions
         base, values, columns = self.slope(time, state.ravel(), self.at_home), [], []
-        for c in range(self.run.compartments):
+        for c in range(self.work.compartments):
             # Regions at home are independent, so one nudge serves them all.
             nudged, nudge = state.copy(), 1e-7 * np.maximum(state[c], 1e-3)
             nudged[c] += nudge
@@ -137,8 +143,8 @@ class _System:
     def _travel_jacobian(self, state: np.ndarray) -> Any:
         from scipy import sparse
 
-        travel, weight = self.travel, self.run.plan.compiled.program.weight
-        regions, share = self.run.regions, travel.per_person
+        travel, weight = self.travel, self.work.packed.compiled.program.weight
+        regions, share = self.work.regions, travel.per_person
         if travel.coupling == COUNTS:
             share = 1 / np.maximum(weight @ state[: len(weight)], 1e-9)
         leave = travel.departures[travel.region_row[self.day]] * share
@@ -167,26 +173,26 @@ def _finishes(solver: Any, most_steps: int) -> bool:
     return bool(solver.status == "finished")
 
 
-def _stuck(run: Run, day: int, solver: Any) -> SimulationError:
-    frame = solver.y.reshape(run.history.shape[1:])[: run.compartments]
+def _stuck(work: Workspace, day: int, solver: Any) -> SimulationError:
+    frame = solver.y.reshape(work.frame_shape)[: work.compartments]
     c, i = np.unravel_index(np.argmax(np.abs(frame)), frame.shape)
     return SimulationError(
-        f"the solver cannot cross {day_text(run.calendar.steps[day])} within its limit of "
+        f"the solver cannot cross {day_text(work.calendar.steps[day])} within its limit of "
         f"{MAX_IMPLICIT_STEPS_A_DAY:,} steps a day. The largest value by then is "
-        f"{run.model.compartments[c]} = {frame[c, i]:.6g} in region "
-        f"{run.plan.setup.network.index.label(int(i))}. Look for a compartment that grows without "
+        f"{work.model.compartments[c]} = {frame[c, i]:.6g} in region "
+        f"{work.network.index.label(int(i))}. Look for a compartment that grows without "
         "bound, or for a where() that switches back and forth, and smooth it."
     )
 
 
-def _lift_to_zero(run: Run, day: int) -> None:
+def _lift_to_zero(work: Workspace, frames: np.ndarray, day: int, rtol: float, atol: float) -> None:
     """Lift values that are below zero within tolerance, at the largest compartment's cost."""
-    before, after = run.history[day : day + 2, : run.compartments]
+    before, after = frames[:2, : work.compartments]
     short = np.maximum(-after, 0.0)
-    too_far = short > 10 * (run.atol + run.plan.rtol * before)
+    too_far = short > 10 * (atol + rtol * before)
     if too_far.any():
-        run.scratch.fault[:] = day, *np.argwhere(too_far)[0]
-        raise fault_error(run, OVERDRAWN)
+        work.scratch.fault[:] = day, *np.argwhere(too_far)[0]
+        check_status(work, OVERDRAWN, frames, day)
     after += short
-    largest = after.argmax(axis=0), np.arange(run.regions)
+    largest = after.argmax(axis=0), np.arange(work.regions)
     after[largest] = np.maximum(after[largest] - short.sum(axis=0), 0.0)

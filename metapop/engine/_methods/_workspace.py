@@ -1,47 +1,31 @@
-"""The memory of one run."""
+"""The working memory of one run, whichever method advances it."""
 
-import numpy as np
+import threading
+from concurrent.futures import CancelledError
 
-from metapop.engine._inputs import Tables, frame_rows
-from metapop.engine._packing import BLOCK, LANES, Plan, Scratch, aligned_zeros, packed
-from metapop.errors import SimulationError
+from metapop.engine._inputs import Tables
+from metapop.engine._packing import Arrays, Packed, pack_parameters
 
 
-class Run:
-    """A plan with one set of parameters, and the history that a solver fills."""
+class Workspace:
+    """Methods read `tables` and `arrays` anew on each call, so these may change between days."""
 
-    def __init__(self, plan: Plan, tables: Tables, state: np.ndarray) -> None:
-        self.plan, self.tables = plan, tables
-        self.model, self.calendar = plan.setup.model, plan.setup.calendar
-        self.compartments, self.regions = state.shape
-        shape = (len(self.calendar.rows), frame_rows(self.model), self.regions)
-        try:
-            self.history = np.empty(shape)
-        except MemoryError:
-            raise SimulationError(
-                f"there is not enough memory for a result of {np.prod(shape) * 8 / 1e9:.1f} GB. "
-                "Run fewer days at a time, and continue from to_graph()."
-            ) from None
-        self.history[0, : self.compartments] = state
-        self.history[0, self.compartments :] = 0.0
-        registers = np.zeros((plan.compiled.registers, self.regions))
-        for register, value in plan.compiled.constants.items():
-            registers[register] = value
-        self.scratch = Scratch(
-            registers=registers,
-            sent=aligned_zeros(((self.regions + 1) * LANES,)),
-            block_sent=aligned_zeros(((self.regions + BLOCK) * LANES,), np.float32),
-            received=aligned_zeros((LANES, (self.regions // BLOCK + 1) * BLOCK)),
-            left=np.empty(LANES),
-            share=np.empty(self.regions),
-            present=np.empty(state.shape),
-            fault=np.zeros(3, dtype=np.int64),
+    def __init__(self, packed: Packed, tables: Tables, cancel: threading.Event | None) -> None:
+        self.packed, self.tables, self._cancel = packed, tables, cancel
+        self.model, self.network = packed.inputs.model, packed.inputs.network
+        self.calendar, self.elapsed = packed.inputs.calendar, float(packed.inputs.calendar.elapsed)
+        self.frame_shape = packed.inputs.history_shape[1:]
+        self.compartments, self.regions = packed.inputs.initial.shape
+        self.scratch = packed.new_scratch()
+        self.arrays = Arrays(
+            packed.compiled.program, pack_parameters(tables), packed.travel, self.scratch
         )
-        # What every kernel takes first.
-        self.arrays = (plan.compiled.program, packed(tables), plan.travel, self.scratch)
 
     @property
-    def atol(self) -> float:
-        """The error allowed in a count near zero: rtol of one person, or of a smaller seed."""
-        totals = self.history[0, : self.compartments].sum(axis=1).tolist()
-        return self.plan.rtol * max(1e-12, min([1.0, *filter(None, totals)]))
+    def day(self) -> int:
+        """The last step that a kernel began, which after a fault is the one that failed."""
+        return int(self.scratch.fault[0])
+
+    def check_cancelled(self) -> None:
+        if self._cancel is not None and self._cancel.is_set():
+            raise CancelledError

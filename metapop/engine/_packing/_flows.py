@@ -1,16 +1,17 @@
 """Pack each day's flows into the slots that a kernel reads, with every cut applied."""
 
 import math
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
-from metapop.engine._inputs import Schedule, Setup, check_size, travel_factors
+from metapop.engine._inputs import Inputs, Schedule, check_size, per_person, travel_factors
 from metapop.engine._packing import _edge_orders
-from metapop.engine._packing._kernel_arrays import COMMUTING, COUNTS, RATES, Travel
-from metapop.graph import Network
+from metapop.engine._packing._kernel_arrays import Travel
+from metapop.graph import COUPLINGS, Network
 
-_COUPLING = {"counts": COUNTS, "rates": RATES, "commuting": COMMUTING}
+# See `_edge_orders`. Blocks are in single precision, and are used only where they pay.
+FlowOrder = Literal["destination", "origin", "blocks"]
 _CACHE_LINE = 64
 
 
@@ -20,25 +21,21 @@ def region_order(network: Network) -> np.ndarray:
     return np.array(sorted(range(len(texts)), key=texts.__getitem__), dtype=np.uint32)
 
 
-def pack_travel(setup: Setup, order: np.ndarray, by_origin: bool) -> Travel:
-    """Pack the flows in double precision. `by_origin` is for drawing travellers at random."""
-    network = setup.network
-    if not by_origin:
-        return _packed(setup, _edge_orders.by_destination(network, order))
-    first_flows = network.flows(setup.calendar.flow_days(network)[:1])[0]
-    return _packed(setup, _edge_orders.by_origin(network, order, first_flows), with_outflow=True)
-
-
-def pack_in_blocks(setup: Setup, order: np.ndarray) -> Travel | None:
-    """Pack the flows in single precision, or return None if that would not serve."""
-    slots = _edge_orders.in_blocks(setup.network, order)
-    if slots is None:
-        return None
-    with np.errstate(over="ignore", invalid="ignore"):
-        travel = _packed(setup, slots, np.float32)
-    # Where people turn over more than once a day, rounding would outgrow the tolerance.
-    heaviest = max(setup.model.travel.values(), default=0.0)
-    return travel if (heaviest * travel.departures <= setup.network.population).all() else None
+def pack_travel(inputs: Inputs, order: np.ndarray, flow_order: FlowOrder) -> Travel:
+    """Pack the flows. `order` lists the regions by key."""
+    network = inputs.network
+    if flow_order == "origin":
+        first_flows = network.flows(inputs.calendar.flow_days(network)[:1])[0]
+        slots = _edge_orders.by_origin(network, order, first_flows)
+        return _packed(inputs, slots, with_outflow=True)
+    if flow_order == "blocks" and (blocks := _edge_orders.in_blocks(network, order)):
+        with np.errstate(over="ignore", invalid="ignore"):
+            travel = _packed(inputs, blocks, np.float32)
+        # Where people turn over more than once a day, rounding would outgrow the tolerance.
+        heaviest = max(inputs.model.travel.values(), default=0.0)
+        if (heaviest * travel.departures <= network.population).all():
+            return travel
+    return _packed(inputs, _edge_orders.by_destination(network, order))
 
 
 def aligned_zeros(shape: tuple[int, ...], dtype: Any = float) -> np.ndarray:
@@ -50,11 +47,11 @@ def aligned_zeros(shape: tuple[int, ...], dtype: Any = float) -> np.ndarray:
 
 
 def _packed(
-    setup: Setup, slots: _edge_orders.Slots, dtype: Any = float, with_outflow: bool = False
+    inputs: Inputs, slots: _edge_orders.Slots, dtype: Any = float, with_outflow: bool = False
 ) -> Travel:
-    network, days = setup.network, setup.calendar.flow_days(setup.network)
+    network, days = inputs.network, inputs.calendar.flow_days(inputs.network)
     outflow, inflow, regions = network.outflow(days), network.inflow(days), len(slots.place)
-    period = _periods(setup.schedule, len(days))
+    period = _periods(inputs.schedule, len(days))
     edges_vary = bool(network.edge_values.calendars) or (with_outflow and len(outflow) > 1)
     flow_row = np.arange(len(days)) if edges_vary else period
     region_row = np.arange(len(days)) if network.days is not None else period
@@ -68,8 +65,8 @@ def _packed(
     outflow, inflow = np.broadcast_to(outflow, shape).copy(), np.broadcast_to(inflow, shape).copy()
 
     for steps in np.split(np.arange(len(days)), np.flatnonzero(np.diff(period)) + 1):
-        if cuts := setup.schedule.cuts_on(steps[0]):
-            factors = travel_factors(cuts, network.origin, network.destination, regions)
+        if cuts := inputs.schedule.cuts_on(steps[0]):
+            factors = travel_factors(cuts, network)
             flow[_rows(flow_row, steps)] *= np.append(factors.edges, 1.0)[slots.edge]
             outflow[_rows(region_row, steps)] *= factors.outflow
             inflow[_rows(region_row, steps)] *= factors.inflow
@@ -80,9 +77,8 @@ def _packed(
     if with_outflow:
         first_days = np.unique(flow_row, return_index=True)[1]
         flow[:, slots.starts[1:] - 1] = outflow[region_row[first_days]][:, slots.owner]
-    share_of_day = network.time_away if network.coupling == "commuting" else 1.0
     return Travel(
-        coupling=_COUPLING[network.coupling],
+        coupling=COUPLINGS.index(network.coupling),
         time_away=network.time_away,
         starts=slots.starts.astype(np.uint64),
         owner=slots.owner.astype(np.uint32),
@@ -95,7 +91,7 @@ def _packed(
         along_edges=along_edges,
         inflow=inflow,
         region_row=region_row,
-        per_person=share_of_day / np.where(network.population > 0, network.population, np.inf),
+        per_person=per_person(network),
     )
 
 

@@ -8,7 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-COUNTS, RATES, COMMUTING = range(3)
+from metapop.graph import COUPLINGS
+
+COUNTS, COMMUTING = map(COUPLINGS.index, ("counts", "commuting"))
 
 # Why a kernel stopped. `Scratch.fault` says where.
 FINE, BAD_RATE, EMPTIED, OVERDRAWN, STIFF, OVERFLOW = range(6)
@@ -51,7 +53,7 @@ class Parameters(NamedTuple):
 
 
 class Travel(NamedTuple):
-    """Flows in the order in which they are read. See `engine._slots` for the orders."""
+    """Flows in the order in which they are read. See `_edge_orders` for the orders."""
 
     coupling: int
     time_away: float
@@ -80,3 +82,12 @@ class Scratch(NamedTuple):
     share: np.ndarray  # (n,) one traveller's part of each travelling person
     present: np.ndarray  # (C, n) who is in each place, under commuting
     fault: np.ndarray  # (3,) day, transition or compartment, region
+
+
+class Arrays(NamedTuple):
+    """What every kernel takes first."""
+
+    program: Program
+    parameters: Parameters
+    travel: Travel
+    scratch: Scratch

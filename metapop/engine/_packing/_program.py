@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from metapop.engine._packing._kernel_arrays import OPCODES, Program
-from metapop.model import OPERATIONS, Model, evaluate
+from metapop.model import OPERATIONS, Model, equations_of, evaluate
 
 
 @dataclass(frozen=True)
@@ -19,7 +19,7 @@ class CompiledModel:
 
 def compile_model(model: Model, commuting: bool) -> CompiledModel:
     """Compile the rates. A shared part is computed once, and a part without state once a day."""
-    equations, names = model._equations, model.compartments
+    equations, names = equations_of(model), model.compartments
     compiler = _Compiler([*names, "t", *model.params], changing=len(names) + 1)
     operations = {name: functools.partial(compiler.apply, name) for name in OPERATIONS}
     value_of = equations.lookup(compiler.inputs.__getitem__, operations)

@@ -2,7 +2,7 @@
 
 import itertools
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import networkx as nx
 import numpy as np
@@ -10,10 +10,8 @@ import pandas as pd
 
 from metapop._support import is_number
 from metapop.engine._inputs import Intervention, TableReader, graph_tables, on_step
+from metapop.engine._results._record import Record
 from metapop.model import Model
-
-if TYPE_CHECKING:
-    from metapop.engine._results._result import Result
 
 IN_FORCE = "_in_force"
 
@@ -34,17 +32,17 @@ class InForce:
         return _declaration(model) == _declaration(self.model)
 
 
-def continued_graph(result: "Result", row: int) -> nx.DiGraph:
+def continued_graph(record: Record, row: int) -> nx.DiGraph:
     """Copy the result's graph, with the state of one row on its nodes."""
-    G, calendar, names = result._network.to_graph(), result._calendar, result.model.compartments
-    states = result._history[row, : len(names)].T.tolist()
+    G, calendar, names = record.network.to_graph(), record.calendar, record.model.compartments
+    states = record.history[row, : len(names)].T.tolist()
     for (_, node), people in zip(G.nodes(data=True), states, strict=True):
         node["state"] = dict(zip(names, people, strict=True))
     _copy_flows(G)
     G.graph["elapsed"] = calendar.elapsed + row
     if isinstance(calendar.rows, pd.DatetimeIndex):
         G.graph["date"] = calendar.rows[row]
-    G.graph[IN_FORCE] = _in_force(result, max(row, 1))
+    G.graph[IN_FORCE] = _in_force(record, max(row, 1))
     return G
 
 
@@ -56,22 +54,23 @@ def _copy_flows(G: nx.DiGraph) -> None:
                 attributes[name] = attributes[name].copy()
 
 
-def _in_force(result: "Result", row: int) -> InForce:
-    network, calendar, keys = result._network, result._calendar, result._network.index.keys
-    own = graph_tables(result.model, network, TableReader(network.index, calendar))
-    own, used = (on_step(tables, row - 1, len(keys)) for tables in (own, result._parameters))
+def _in_force(record: Record, row: int) -> InForce:
+    network, calendar, keys = record.network, record.calendar, record.network.index.keys
+    reader = TableReader(network.index, calendar.lasting(row))
+    own = graph_tables(record.model, network, reader)
+    own, used = (on_step(tables, row - 1, len(keys)) for tables in (own, record.parameters))
     params = {
         name: {keys[i]: float(values[i]) for i in np.flatnonzero(values != own[name])}
         for name, values in used.items()
     }
     cuts = tuple(
         Intervention(0, regions=each.regions, travel=each.travel, direction=each.direction)
-        for each in result._interventions
+        for each in record.interventions
         if each.travel is not None
         and calendar.offset(each.start, "start") <= row
         and (each.end is None or row <= calendar.offset(each.end, "end"))
     )
-    return InForce(result.model, {name: by for name, by in params.items() if by}, cuts)
+    return InForce(record.model, {name: by for name, by in params.items() if by}, cuts)
 
 
 def _declaration(model: Model) -> object:

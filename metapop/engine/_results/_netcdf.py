@@ -1,35 +1,38 @@
-"""Save a Result, and open it again."""
+"""Save the record of a run, and open it again."""
 
-import datetime
 from collections.abc import Mapping
 from dataclasses import fields
 from typing import Any, NoReturn
 
+import networkx as nx
 import numpy as np
 import pandas as pd
 
 from metapop._support import PathLike, as_day, as_path, staged_file
-from metapop.engine._inputs import Calendar, Intervention, TableReader, frame_rows, graph_tables
+from metapop.engine import _inputs
 from metapop.engine._results._netcdf_file import SavedFile, file_content, opened, variable_names
-from metapop.engine._results._netcdf_graph import pack_graph, unpack_graph
-from metapop.engine._results._result import Result
+from metapop.engine._results._record import Record
 from metapop.errors import DataError, ModelError, SimulationError
-from metapop.graph import Network, decode, encode
+from metapop.graph import EncodedGraph, Network, decode, decode_graph, encode, encode_graph, pieces
 from metapop.model import Model
 
+# The fields of an EncodedGraph that go in the manifest as they are, and those that are int64.
+_JSON_DATA = ("keys", "attributes", "regions", "edges")
+_WHOLE_NUMBERS = ("origin", "destination", "flow_calendar")
 
-def save_result(result: Result, path: PathLike) -> None:
+
+def save_record(record: Record, path: PathLike) -> None:
     """Write the file whole, or leave the old one as it was."""
-    target, model, index = as_path(path), result.model, result._network.index
-    graph, arrays = pack_graph(result._network)
-    manifest, names = {**_describe_run(result), "graph": graph}, variable_names(model.compartments)
-    arrays["events"] = result._history[:, len(names) :]
-    arrays |= {f"parameter{k}": result._parameters[name] for k, name in enumerate(model.params)}
+    target, model, index = as_path(path), record.model, record.network.index
+    graph, arrays = _pack_graph(record.network)
+    manifest, names = {**_describe_run(record), "graph": graph}, variable_names(model.compartments)
+    arrays["events"] = record.history[:, len(names) :]
+    arrays |= {f"parameter{k}": record.parameters[name] for k, name in enumerate(model.params)}
     content = file_content(
-        result._calendar.rows,
+        record.calendar.rows,
         labels={"region": index.keys, "name": index.names},
-        people={name: result._history[:, c] for c, name in enumerate(names)},
-        about={"title": repr(result)[1:-1], "model": repr(model)},
+        people={name: record.history[:, c] for c, name in enumerate(names)},
+        about={"title": f"Result of {record}", "model": repr(model)},
         manifest=manifest,
         arrays=arrays,
     )
@@ -37,40 +40,21 @@ def save_result(result: Result, path: PathLike) -> None:
         stage.write_bytes(content)
 
 
-def load_result(path: PathLike) -> Result:
-    """Open a result that `Result.save` or a command wrote.
-
-    Parameters
-    ----------
-    path : path
-        A NetCDF file, by custom ending in ``.nc``.
-
-    Returns
-    -------
-    Result
-        With its model, graph, parameters and interventions. The function of a `from_function`
-        model is not in the file, so continue such a result with the model itself.
-
-    Examples
-    --------
-    >>> import metapop as mp
-    >>> G = mp.region_graph({"A": 1000, "B": 1000}, [("A", "B", 10), ("B", "A", 10)])
-    >>> mp.simulate(G, mp.models.SI(beta=0.4), initial={"A": {"I": 10}}, days=60).save("run.nc")
-    >>> load_result("run.nc")
-    <Result of SI on 2 regions, day 0 to day 60, method 'ode'>
-    """
+def load_record(path: PathLike) -> Record:
     with opened(as_path(path)) as file:
         run = file.manifest()
-        model, network = _model(run["model"]), Network.of(unpack_graph(run["graph"], file))
+        model, network = _model(run["model"]), Network(_unpack_graph(run["graph"], file))
         history = _history(file, model, len(network.index))
         calendar = _calendar(run["start"], len(history), int(run["elapsed"]))
-        graph_tables(model, network, TableReader(network.index, calendar))  # checks the defaults
+        _inputs.graph_tables(
+            model, network, _inputs.TableReader(network.index, calendar)
+        )  # checks the defaults
         parameters = {name: file.array(f"parameter{k}") for k, name in enumerate(model.params)}
         for name, table in parameters.items():
             days, regions = table.shape
             if days not in (1, len(history) - 1) or regions not in (1, len(network.index)):
                 raise ValueError(f"{name} does not fit the days and regions")
-        return Result(
+        return Record(
             model,
             str(run["method"]),
             None if run["seed"] is None else int(run["seed"]),
@@ -78,25 +62,47 @@ def load_result(path: PathLike) -> Result:
             calendar,
             history,
             parameters,
-            tuple(Intervention(**decode(each)) for each in run["interventions"]),
+            tuple(_inputs.Intervention(**decode(each)) for each in run["interventions"]),
             tuple(map(str, run["warnings"])),
         )
 
 
-def _describe_run(result: Result) -> dict[str, Any]:
-    calendar = result._calendar
+def _pack_graph(network: Network) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
+    """Keep every day's flows, also those after the run, so that it can be continued."""
+    graph = encode_graph(network)
+    shapes = [b"" if shape is None else shape.wkb for shape in graph.shapes]
+    arrays = {name: getattr(graph, name).astype(np.int64) for name in _WHOLE_NUMBERS}
+    arrays |= {"flow": graph.flow, "geometry": np.frombuffer(b"".join(shapes), np.uint8)}
+    arrays["geometry_bytes"] = np.array([len(shape) for shape in shapes], np.int64)
+    described = {name: getattr(graph, name) for name in _JSON_DATA}
+    return described | {"calendars": encode(graph.calendars)}, arrays
+
+
+def _unpack_graph(described: dict[str, Any], file: SavedFile) -> nx.DiGraph:
+    import shapely
+
+    binary = pieces(file.array("geometry", np.uint8), file.array("geometry_bytes", np.int64))
+    parts = {name: described[name] for name in _JSON_DATA}
+    parts |= {name: file.array(name, np.int64) for name in _WHOLE_NUMBERS}
+    parts["shapes"] = [shapely.from_wkb(each.tobytes() or None) for each in binary]
+    parts |= {"calendars": decode(described["calendars"]), "flow": file.array("flow")}
+    return decode_graph(EncodedGraph(**parts))
+
+
+def _describe_run(record: Record) -> dict[str, Any]:
+    calendar = record.calendar
     try:
         return {
-            "model": _describe_model(result.model),
-            "method": result.method,
-            "seed": result.seed,
+            "model": _describe_model(record.model),
+            "method": record.method,
+            "seed": record.seed,
             "start": calendar.rows[0].date().isoformat() if calendar.dated else None,
             "elapsed": calendar.elapsed,
             "interventions": [
                 encode({field.name: _plain(getattr(each, field.name)) for field in fields(each)})
-                for each in result._interventions
+                for each in record.interventions
             ],
-            "warnings": list(result._warnings),
+            "warnings": list(record.warnings),
         }
     except TypeError as error:
         raise DataError(
@@ -152,18 +158,15 @@ class _Unsaved:
 def _history(file: SavedFile, model: Model, regions: int) -> np.ndarray:
     people = [file.array(name, group="")[:, None] for name in variable_names(model.compartments)]
     history = np.concatenate([*people, file.array("events")], axis=1)
-    if history.shape[1:] != (frame_rows(model), regions) or len(history) < 2:
+    if history.shape[1:] != (_inputs.frame_rows(model), regions) or not len(history):
         raise ValueError("its numbers do not fit its model and regions")
     return history
 
 
-def _calendar(start: str | None, rows: int, elapsed: int) -> Calendar:
+def _calendar(start: str | None, rows: int, elapsed: int) -> _inputs.Calendar:
     if abs(elapsed) >= 2**53:
         raise ValueError("its count of days is too large")
-    if start is None:
-        return Calendar(pd.RangeIndex(rows, name="day"), elapsed)
-    first = as_day(start, "start", SimulationError)
-    dates = pd.date_range(first, periods=rows, name="date")
-    if dates[-1].year > datetime.MAXYEAR:
-        raise ValueError("its dates are too late")
-    return Calendar(dates, elapsed)
+    first = None if start is None else as_day(start, "start", SimulationError)
+    if isinstance(first, int):
+        raise ValueError("its start is not a date")
+    return _inputs.Calendar(_inputs.rows_from(first, rows - 1), elapsed)

@@ -21,9 +21,10 @@ import pandas as pd
 import psutil
 
 from metapop import __version__
+from metapop._support import check_version, damage_reported
 from metapop.engine._inputs import MAX_VALUES
 from metapop.errors import DataError
-from metapop.tables import BLOCK, missing_file
+from metapop.tables import BLOCK, reading
 
 VERSION = 1
 GROUP = "metapop"
@@ -134,25 +135,13 @@ def opened(path: Path) -> Iterator[SavedFile]:
     """Yield the file, and report whatever goes wrong in the block as damage to it."""
     import h5py
 
-    with _binary(path) as stream:
-        try:
-            _check_seal(stream, path)
-            with h5py.File(stream, "r") as file:
-                yield SavedFile(file, path)
-        except DataError:
-            raise
-        except Exception as error:  # any value in the file may be of any type
-            cause = f"{type(error).__name__}: {error}"
-            raise DataError(f"{path} is damaged ({cause:.160}). {_AGAIN}") from error
+    def damaged(error: Exception) -> str:
+        return f"{path} is damaged ({type(error).__name__}: {error!s:.140}). {_AGAIN}"
 
-
-def _binary(path: Path) -> io.BufferedReader:
-    try:
-        return path.open("rb")
-    except FileNotFoundError:
-        raise missing_file(path) from None
-    except OSError as error:
-        raise DataError(f"cannot read {path}: {error.strerror or error}.") from error
+    with reading(path), path.open("rb") as stream, damage_reported(damaged):
+        _check_seal(stream, path)
+        with h5py.File(stream, "r") as file:
+            yield SavedFile(file, path)
 
 
 def _check_seal(stream: io.BufferedReader, path: Path) -> None:
@@ -168,11 +157,7 @@ def _check_seal(stream: io.BufferedReader, path: Path) -> None:
             f"{path} is cut short, or another program wrote or changed it. {_AGAIN} "
             "Other NetCDF files open with xarray."
         )
-    if int(found[1]) > VERSION:
-        raise DataError(
-            f"{path} has format version {int(found[1])}, and this metapop reads up to version "
-            f"{VERSION}. Upgrade metapop to open it."
-        )
+    check_version(path, int(found[1]), VERSION)
     digest, end = hashlib.sha256(), size - len(found[0])
     stream.seek(0)
     for start in range(0, end, BLOCK):

@@ -1,24 +1,18 @@
-"""Answer expressions about a run's history."""
+"""Parse an expression about a run's history, and check it against the model."""
 
 import functools
 from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import Any
 
-import numpy as np
-
-from metapop.engine._inputs import Tables
 from metapop.errors import ModelError
 from metapop.model import (
     FUNCTIONS,
-    OPERATIONS,
     Apply,
     Expression,
     Model,
     Name,
     check_names,
+    equations_of,
     error_at,
-    evaluate,
     parse,
 )
 
@@ -27,63 +21,6 @@ _ADVICE = (
     "A result knows the model's compartments, parameters and definitions, t, infected, imports, "
     "incidence() and cumulative()."
 )
-
-
-def _divide(people: Any, among: Any) -> np.ndarray:
-    """Nobody out of nobody is 0, so that an empty region gives no NaN."""
-    return np.where((people == 0) & (among == 0), 0.0, np.divide(people, among))
-
-
-_OPERATIONS = {**OPERATIONS, "/": _divide}
-
-
-@dataclass(frozen=True)
-class Quantities:
-    """`history` is (rows, frame, regions): see `_kernels._types` for a frame."""
-
-    model: Model
-    history: np.ndarray
-    tables: Tables
-    elapsed: int
-
-    def values(self, text: str) -> np.ndarray:
-        """Return (rows, regions), as a view that must not be written to."""
-        expression = checked_quantity(text, self.model)
-        value_of = self.model._equations.lookup(self._value_of, _OPERATIONS)
-        with np.errstate(all="ignore"):
-            values = evaluate(expression, value_of, _OPERATIONS)
-        return np.broadcast_to(values, (len(self.history), self.history.shape[2]))
-
-    def _value_of(self, name: str) -> np.ndarray:
-        compartments = self.model.compartments
-        if name in compartments:
-            return self.history[:, compartments.index(name)]
-        if name in self.tables:
-            # The first row has no day of its own, and takes the next day's values.
-            table = self.tables[name]
-            return table if len(table) == 1 else np.concatenate([table[:1], table])
-        if name == "t":
-            return self.elapsed + np.arange(len(self.history), dtype=float)[:, None]
-        if name == "imports":
-            return self.history[:, -1].cumsum(axis=0)
-        counter, *group = name.split()
-        if counter == "infected":
-            return self._total([compartments.index(c) for c in self.model.infected])
-        entries = self._total(
-            [
-                len(compartments) + k
-                for k, each in enumerate(self.model._equations.transitions)
-                if each.target in group and each.source not in group
-            ]
-        )
-        if counter == "incidence":
-            return entries
-        at_first = self.history[0, [compartments.index(c) for c in group]].sum(axis=0)
-        return at_first + entries.cumsum(axis=0)
-
-    def _total(self, rows: list[int]) -> np.ndarray:
-        nobody = np.zeros((len(self.history), 1))
-        return sum((self.history[:, row] for row in rows), nobody)
 
 
 def checked_quantity(text: object, model: Model) -> Expression:
@@ -99,7 +36,7 @@ def checked_quantity(text: object, model: Model) -> Expression:
 @functools.lru_cache(maxsize=256)
 def _parsed(text: str, model: Model) -> Expression:
     expression = parse(text, functions={**FUNCTIONS, **dict.fromkeys(_COUNTERS, 1)})
-    own = [*model.compartments, *model.params, *model._equations.helpers, "t"]
+    own = [*model.compartments, *model.params, *equations_of(model).helpers, "t"]
     check_names(expression, text, [*own, "infected", "imports"], _ADVICE)
 
     def resolved(node: Expression) -> Expression:

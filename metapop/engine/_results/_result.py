@@ -1,7 +1,6 @@
 """The Result class."""
 
 import math
-from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
 from html import escape
 from typing import TYPE_CHECKING, Any
@@ -11,12 +10,11 @@ import numpy as np
 import pandas as pd
 
 from metapop._support import DayLike, PathLike, is_number
-from metapop.engine._inputs import Calendar, Intervention, Tables
 from metapop.engine._results._continuation import continued_graph
+from metapop.engine._results._netcdf import load_record, save_record
 from metapop.engine._results._netcdf_file import variable_names
-from metapop.engine._results._quantities import Quantities
+from metapop.engine._results._record import Record, Recorded
 from metapop.errors import ModelError, SimulationError
-from metapop.graph import Network
 from metapop.model import Model
 
 if TYPE_CHECKING:
@@ -24,7 +22,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Result:
+class Result(Recorded):
     """One run: every compartment in every region on every day. `simulate` makes it.
 
     ``result[expression]`` is a DataFrame of days by regions. An expression may use the model's
@@ -55,20 +53,17 @@ class Result:
     model: Model
     method: str
     seed: int | None
-    _network: Network
-    _calendar: Calendar
-    _history: np.ndarray  # (rows, frame, regions)
-    _parameters: Tables  # as the interventions left them
-    _interventions: tuple[Intervention, ...] = ()
-    _warnings: tuple[str, ...] = ()
+    _record: Record
 
     def __getitem__(self, expression: str) -> pd.DataFrame:
         try:
-            values = np.array(self._values(expression))
+            values = np.array(self._record.values(expression))
         except ModelError:
             self._check_not_region(expression)
             raise
-        return pd.DataFrame(values, self._calendar.rows.copy(), self._regions, copy=False)
+        return pd.DataFrame(
+            values, self._record.calendar.rows.copy(), self._record.regions, copy=False
+        )
 
     # Without this, Python would take __getitem__ for a sequence's.
     __iter__ = None
@@ -79,7 +74,9 @@ class Result:
         The value is a date, or a day number in a run with no dates. It is missing for a region
         that is never reached.
         """
-        return first_day(self._values(by), threshold, self._calendar.rows, self._regions)
+        return first_day(
+            self._record.values(by), threshold, self._record.calendar.rows, self._record.regions
+        )
 
     def summary(self) -> pd.DataFrame:
         """Return a row per region, about its infected people.
@@ -88,10 +85,12 @@ class Result:
         there, with those infected at the start) and ``end_day`` (from which it stays below one
         infected person). A day is missing if it does not come within the run.
         """
-        infected, rows = self._values("infected"), self._calendar.rows
+        infected, rows = self._record.values("infected"), self._record.calendar.rows
         present, peak = infected >= 1, infected.max(axis=0)
         after_last = len(rows) - present[::-1].argmax(axis=0)
-        total = self._values("cumulative(infected)")[-1] if self.model.transitions else np.nan
+        total = (
+            self._record.values("cumulative(infected)")[-1] if self.model.transitions else np.nan
+        )
         columns = {
             "arrival": days_at(rows, present.argmax(axis=0), present.any(axis=0)),
             "peak_day": days_at(rows, infected.argmax(axis=0), peak > 0),
@@ -99,13 +98,13 @@ class Result:
             "total_infections": total,
             "end_day": days_at(rows, after_last, after_last < len(rows)),
         }
-        return pd.DataFrame(columns, index=self._regions)
+        return pd.DataFrame(columns, index=self._record.regions)
 
     def to_frame(self) -> pd.DataFrame:
         """Return a long table: ``date`` (or ``day``), ``region``, then each compartment."""
-        rows, regions = self._calendar.rows, self._regions
+        rows, regions = self._record.calendar.rows, self._record.regions
         names = variable_names(self.model.compartments)
-        columns = {c: self._history[:, row].ravel() for row, c in enumerate(names)}
+        columns = {c: self._record.history[:, row].ravel() for row, c in enumerate(names)}
         table = pd.DataFrame(columns)
         table.insert(0, "region", np.tile(regions, len(rows)))
         table.insert(0, rows.name, rows.repeat(len(regions)))
@@ -115,12 +114,14 @@ class Result:
         """Return a Dataset with a variable per compartment, over date (or day) and region."""
         import xarray as xr
 
-        rows = self._calendar.rows
+        rows = self._record.calendar.rows
         people = {
-            name: ((rows.name, "region"), self._history[:, c].copy(), {"units": "people"})
+            name: ((rows.name, "region"), self._record.history[:, c].copy(), {"units": "people"})
             for c, name in enumerate(variable_names(self.model.compartments))
         }
-        return xr.Dataset(people, coords={rows.name: rows, "region": self._regions.to_numpy()})
+        return xr.Dataset(
+            people, coords={rows.name: rows, "region": self._record.regions.to_numpy()}
+        )
 
     def to_graph(self, date: DayLike | None = None) -> nx.DiGraph:
         """Return a copy of the graph whose nodes carry one day's state (default: the last).
@@ -128,56 +129,64 @@ class Result:
         Simulating the copy carries on from that day, with `t` and the flows in step. Give that
         run its `params` and `interventions` anew.
         """
-        row = len(self._history) - 1 if date is None else self._calendar.row(date, "date")
-        return continued_graph(self, row)
+        row = (
+            len(self._record.history) - 1
+            if date is None
+            else self._record.calendar.row(date, "date")
+        )
+        return continued_graph(self._record, row)
 
     def save(self, path: PathLike) -> None:
         """Write the result as NetCDF, with its model and graph. `load_result` opens it."""
-        from metapop.engine._results._netcdf import save_result
-
-        save_result(self, path)
+        save_record(self._record, path)
 
     def __repr__(self) -> str:
-        seed = "" if self.seed is None else f", seed {self.seed}"
-        return (
-            f"<Result of {self.model.name} on {len(self._network.index):,} regions, "
-            f"{self._calendar}, method {self.method!r}{seed}>"
-        )
+        return f"<Result of {self._record}>"
 
     def _repr_html_(self) -> str:
         table = self.summary() if self.model.infected else self.to_frame()
-        if self.model.infected and self._network.index.names != list(map(str, table.index)):
-            table.insert(0, "name", self._network.index.names)
+        if self.model.infected and self._record.network.index.names != list(map(str, table.index)):
+            table.insert(0, "name", self._record.network.index.names)
         body = table.to_html(max_rows=12, float_format="{:,.1f}".format, na_rep="")
         return f"<div><b>{escape(repr(self)[1:-1])}</b>{body}</div>"
 
     def _check_not_region(self, key: object) -> None:
-        if (i := self._network.index.find(key)) is not None:
-            example = f"result[{self.model.compartments[-1]!r}][{self._network.index.keys[i]!r}]"
+        if (i := self._record.network.index.find(key)) is not None:
+            example = (
+                f"result[{self.model.compartments[-1]!r}][{self._record.network.index.keys[i]!r}]"
+            )
             raise ModelError(
                 f"{key!r} is a region. Ask for a quantity first, as in {example}."
             ) from None
 
-    def _values(self, expression: str) -> np.ndarray:
-        """Answer an expression as a read-only (rows, regions) array, without pandas."""
-        elapsed = self._calendar.elapsed
-        return Quantities(self.model, self._history, self._parameters, elapsed).values(expression)
 
-    @property
-    def _regions(self) -> pd.Index:
-        return region_labels(self._network.index.keys)
-
-    @property
-    def _initial_infected(self) -> np.ndarray:
-        return infected_people(self.model, self._history[0])
+def as_result(record: Record) -> Result:
+    return Result(record.model, record.method, record.seed, record)
 
 
-def region_labels(keys: Iterable[Hashable]) -> pd.Index:
-    return pd.Index(list(keys), name="region", tupleize_cols=False)
+def load_result(path: PathLike) -> Result:
+    """Open a result that `Result.save` or a command wrote.
 
+    Parameters
+    ----------
+    path : path
+        A NetCDF file, by custom ending in ``.nc``.
 
-def infected_people(model: Model, state: np.ndarray) -> np.ndarray:
-    return state[[model.compartments.index(name) for name in model.infected]].sum(axis=0)
+    Returns
+    -------
+    Result
+        With its model, graph, parameters and interventions. The function of a `from_function`
+        model is not in the file, so continue such a result with the model itself.
+
+    Examples
+    --------
+    >>> import metapop as mp
+    >>> G = mp.region_graph({"A": 1000, "B": 1000}, [("A", "B", 10), ("B", "A", 10)])
+    >>> mp.simulate(G, mp.models.SI(beta=0.4), initial={"A": {"I": 10}}, days=60).save("run.nc")
+    >>> load_result("run.nc")
+    <Result of SI on 2 regions, day 0 to day 60, method 'ode'>
+    """
+    return as_result(load_record(path))
 
 
 def first_day(values: np.ndarray, threshold: Any, rows: pd.Index, regions: pd.Index) -> pd.Series:

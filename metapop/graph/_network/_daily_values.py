@@ -24,7 +24,7 @@ class DailyValues:
         self._describe = describe
         self._constants = np.zeros(len(values))
         # Values that share their days are converted together; -1 marks a constant.
-        self._calendar_of = np.full(len(values), -1, dtype=np.int32)
+        self.calendar_of = np.full(len(values), -1, dtype=np.int32)
         self.calendars: list[pd.Index] = []
         seen: dict[object, int] = {}
         for i, value in enumerate(values):
@@ -34,7 +34,7 @@ class DailyValues:
             mark = self._calendar_mark(i, value)
             if mark not in seen:
                 seen[mark] = self._register(self._calendar(i, value, dates))
-            self._calendar_of[i] = seen[mark]
+            self.calendar_of[i] = seen[mark]
 
     def table(self, days: pd.Index | None) -> np.ndarray:
         """Return (days, values), or one row if no value changes with time."""
@@ -55,11 +55,18 @@ class DailyValues:
         for first in range(0, len(order), _CHUNK):
             chosen = order[first : first + _CHUNK]
             block = np.repeat(self._constants[chosen][:, None], len(days), axis=1)
-            calendar_of = self._calendar_of[chosen]
+            calendar_of = self.calendar_of[chosen]
             for number in np.unique(calendar_of[calendar_of >= 0]):
                 members = calendar_of == number
                 block[members] = self._stack(chosen[members])[:, columns[number]]
             yield slice(first, first + len(chosen)), self._checked(block.T, chosen, days)
+
+    def check_every_day(self) -> None:
+        """Check each value on all its own days, where `table` checks only the days asked for."""
+        self._checked(self._constants[None, :], np.arange(len(self.given)), None)
+        for number, days in enumerate(self.calendars):
+            members = np.flatnonzero(self.calendar_of == number)
+            self._checked(self._stack(members).T, members, days)
 
     def _calendar_mark(self, i: int, value: Any) -> object:
         if isinstance(value, pd.Series):
@@ -91,7 +98,7 @@ class DailyValues:
         calendar = self.calendars[number]
         columns = calendar.get_indexer(days)
         if (columns < 0).any():
-            first = int(np.argmax(self._calendar_of == number))
+            first = int(np.argmax(self.calendar_of == number))
             raise GraphError(
                 f"{self._describe(first)} has no value for {day_text(days[columns < 0][0])}; "
                 f"its values run from {day_text(calendar.min())} to {day_text(calendar.max())}. "

@@ -2,13 +2,13 @@
 
 import functools
 import math
-from typing import Any, Self
+from typing import Any
 
 import networkx as nx
 import numpy as np
 import pandas as pd
 
-from metapop._support import did_you_mean, is_number
+from metapop._support import checked_choice, is_number
 from metapop.errors import GraphError
 from metapop.graph._network._daily_values import DailyValues, checked_days
 from metapop.graph._network._region_index import RegionIndex
@@ -42,10 +42,6 @@ class Network:
             [*self.edge_values.calendars, *self._outflow.calendars, *self._inflow.calendars]
         )
 
-    @classmethod
-    def of(cls, G: nx.Graph) -> Self:
-        return cls(G)
-
     def flows(self, days: pd.Index | None = None) -> np.ndarray:
         """Return people per day as (days, edges), or one row if no flow changes with time."""
         return self.edge_values.table(self.days if days is None else days)
@@ -66,7 +62,7 @@ class Network:
         G.add_nodes_from(zip(keys, map(_copy_node, self.nodes), strict=True))
         ends = zip(self.origin.tolist(), self.destination.tolist(), strict=True)
         G.add_edges_from(
-            (keys[i], keys[j], {"flow": flow, **self._edge_extras.get(edge, {})})
+            (keys[i], keys[j], {"flow": flow, **self.edge_extras.get(edge, {})})
             for edge, ((i, j), flow) in enumerate(zip(ends, self.edge_values.given, strict=True))
         )
         return G
@@ -90,7 +86,7 @@ class Network:
         position = {key: i for i, key in enumerate(self.index.keys)}
         origin, destination = [], []
         flows: list[Any] = []
-        self._edge_extras: dict[int, dict[str, Any]] = {}
+        self.edge_extras: dict[int, dict[str, Any]] = {}
         for key, neighbours in G.adjacency():
             i = position[key]
             for other, edge in neighbours.items():
@@ -100,7 +96,7 @@ class Network:
                 if "flow" not in edge:
                     raise self._no_flow(i, j, edge)
                 if len(edge) > 1:
-                    self._edge_extras[len(flows)] = dict(edge)
+                    self.edge_extras[len(flows)] = dict(edge)
                 origin.append(i)
                 destination.append(j)
                 flows.append(edge["flow"])
@@ -130,13 +126,7 @@ class Network:
 
 
 def checked_coupling(coupling: object) -> str:
-    """Return the coupling if it is one of ours."""
-    if not isinstance(coupling, str) or coupling not in COUPLINGS:
-        hint = did_you_mean(coupling, COUPLINGS)
-        raise GraphError(
-            f"unknown coupling {coupling!r}.{hint} Choose 'counts', 'rates' or 'commuting'."
-        )
-    return coupling
+    return checked_choice(coupling, "coupling", COUPLINGS, GraphError)
 
 
 def checked_time_away(share: object) -> float:

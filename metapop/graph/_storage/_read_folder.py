@@ -1,8 +1,7 @@
 """Read back the folder that `write_graph` wrote."""
 
 import json
-from collections.abc import Hashable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Any
 
@@ -10,10 +9,11 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 
-from metapop._support import PathLike, as_path
+from metapop import tables
+from metapop._support import PathLike, as_path, check_version, damage_reported
 from metapop.errors import DataError, GraphError
-from metapop.graph._network import Network, checked_coupling, checked_crs
-from metapop.graph._storage._tagged import decode_attributes
+from metapop.graph._network import Network, checked_coupling
+from metapop.graph._storage._encoding import CONSTANT, EncodedGraph, decode_graph, pieces
 from metapop.graph._storage._write_folder import (
     BOUNDARIES,
     FLOWS,
@@ -22,17 +22,6 @@ from metapop.graph._storage._write_folder import (
     NAME_COLUMNS,
     REGIONS,
     VERSION,
-)
-from metapop.tables import (
-    Options,
-    Table,
-    missing_file,
-    named_column,
-    read_bytes,
-    read_days,
-    read_delimited,
-    refuse_cells,
-    to_utf8,
 )
 
 _AGAIN = "Write the graph again, or build one from edited tables with region_graph."
@@ -61,49 +50,55 @@ def read_graph(folder: PathLike) -> nx.DiGraph:
     folder = as_path(folder)
     manifest = _read_manifest(folder)
     with _damage_reported(folder / MANIFEST):
-        G = nx.DiGraph()
-        G.graph.update(decode_attributes(manifest["graph"]))
-        checked_coupling(G.graph["coupling"])  # always written, so never left to its default
-        if G.graph.get("crs") is not None:
-            G.graph["crs"] = checked_crs(G.graph["crs"])
+        checked_coupling(manifest["graph"]["coupling"])  # always written, so never a default
         rows = manifest["rows"]
-        keys = _add_regions(G, _read_table(folder / REGIONS, rows[REGIONS]), manifest)
-        _add_flows(G, _read_table(folder / FLOWS, rows[FLOWS]), keys)
-        for origin, destination, attributes in manifest["edges"]:
-            G.edges[keys[origin], keys[destination]].update(decode_attributes(attributes))
+        regions = _regions(_read_table(folder / REGIONS, rows[REGIONS]))
+        keys = {label: label for label in regions} | manifest["keys"]
+        for label, attributes in manifest["regions"].items():
+            regions[label] |= attributes
+        labels = pd.Index(list(regions))
+        calendars, origin, destination, *flows = _flows(
+            _read_table(folder / FLOWS, rows[FLOWS]), labels
+        )
+        position = {
+            pair: e for e, pair in enumerate(zip(labels[origin], labels[destination], strict=True))
+        }
+        edges = [[position[i, j], attributes] for i, j, attributes in manifest["edges"]]
+        shapes = dict.fromkeys(labels)
         if BOUNDARIES in rows:
-            _add_shapes(G, folder / BOUNDARIES, keys, rows[BOUNDARIES])
-        network = Network.of(G)
+            shapes |= _shapes(folder / BOUNDARIES, labels, rows[BOUNDARIES])
+        described = (
+            [*keys.values()],
+            manifest["graph"],
+            [*regions.values()],
+            edges,
+            [*shapes.values()],
+        )
+        G = decode_graph(EncodedGraph(*described, calendars, origin, destination, *flows))
+        network = Network(G)
         network.outflow()
         network.inflow()
     return G
 
 
-@contextmanager
-def _damage_reported(path: Path) -> Iterator[None]:
-    try:
-        yield
-    except DataError:
-        raise
-    except GraphError as error:
-        raise DataError(f"{path}: {error}") from None
-    except MemoryError:
-        raise
-    except Exception as error:  # any value in the JSON may be of any type
-        raise DataError(
-            f"{path} is damaged, or does not fit the files beside it ({error!r:.120}). {_AGAIN}"
-        ) from error
+def _damage_reported(path: Path) -> AbstractContextManager[None]:
+    problem = f"{path} is damaged, or does not fit the files beside it"
+    return damage_reported(
+        lambda e: (
+            f"{path}: {e}" if isinstance(e, GraphError) else f"{problem} ({e!r:.120}). {_AGAIN}"
+        )
+    )
 
 
 def _read_json(path: Path) -> Any:
     with _damage_reported(path):
-        return json.loads(to_utf8(read_bytes(path), path, "utf-8")[0])
+        return json.loads(tables.to_utf8(tables.read_bytes(path), path, "utf-8")[0])
 
 
 def _read_manifest(folder: Path) -> dict[str, Any]:
     path = folder / MANIFEST
     if not folder.exists():
-        raise missing_file(folder)
+        raise tables.missing_file(folder)
     if not path.exists():
         raise DataError(
             f"{folder} is not a saved graph: that is a folder with a {MANIFEST} in it. "
@@ -115,18 +110,14 @@ def _read_manifest(folder: Path) -> dict[str, Any]:
     version = manifest.get("version")
     if type(version) is not int or version < 1:
         raise DataError(f"{path} is damaged: its format version is {version!r}. {_AGAIN}")
-    if version > VERSION:
-        raise DataError(
-            f"{path} has format version {version}, and this metapop reads up to version {VERSION}. "
-            "Upgrade metapop to open it."
-        )
+    check_version(path, version, VERSION)
     return manifest
 
 
-def _read_table(path: Path, expected: int) -> Table:
+def _read_table(path: Path, expected: int) -> tables.Table:
     """The layout is known, so no row is ever taken for a title, a total or a note."""
-    data, encoding = to_utf8(read_bytes(path), path)
-    sheet = read_delimited(data, path, encoding)
+    data, encoding = tables.to_utf8(tables.read_bytes(path), path)
+    sheet = tables.read_delimited(data, path, encoding)
     used = np.flatnonzero(sheet.cells.any(axis=1))[1:]
     if len(used) != expected:
         raise DataError(
@@ -136,104 +127,104 @@ def _read_table(path: Path, expected: int) -> Table:
     if sheet.open_width is not None:
         raise DataError(f"{path} is cut short: its last row has no end. {_AGAIN}")
     header = tuple(name.lower().replace(" ", "_") for name in sheet.row(0))
-    table = Table(sheet, Options(decimal="."), header, 1, sheet.cells[used], used + 1)
+    table = tables.Table(sheet, tables.Options(decimal="."), header, 1, sheet.cells[used], used + 1)
     unnamed = [column for column, name in enumerate(table.header) if not name]
-    refuse_cells(table, unnamed, table.cells[:, unnamed] != 0, f"has no header. {_AGAIN}")
+    tables.refuse_cells(table, unnamed, table.cells[:, unnamed] != 0, f"has no header. {_AGAIN}")
     return table
 
 
-def _column(table: Table, name: str) -> int:
-    return named_column(table.header, name, table.source)
+def _column(table: tables.Table, name: str) -> int:
+    return tables.named_column(table.header, name, table.source)
 
 
-def _people(table: Table, name: str) -> np.ndarray:
+def _people(table: tables.Table, name: str) -> np.ndarray:
     column = _column(table, name)
     values = table.numbers(column, required=True)
-    refuse_cells(table, [column], values < 0, "is negative. Give people, zero or more.")
+    tables.refuse_cells(table, [column], values < 0, "is negative. Give people, zero or more.")
     return values
 
 
-def _add_regions(G: nx.DiGraph, table: Table, manifest: dict[str, Any]) -> dict[str, Hashable]:
+def _regions(table: tables.Table) -> dict[str, dict[str, Any]]:
     column = _column(table, "region")
     labels = table.codes(column)
-    refuse_cells(table, [column], pd.Index(labels).duplicated(), "is listed twice. Keep one row.")
+    tables.refuse_cells(
+        table, [column], pd.Index(labels).duplicated(), "is listed twice. Keep one row."
+    )
     names = {
         name: table.codes(_column(table, name), required=False)
         for name in NAME_COLUMNS
         if name in table.header
     }
-    keys = {label: label for label in labels} | decode_attributes(manifest["keys"])
-    for row, (label, people) in enumerate(zip(labels, _people(table, "population"), strict=True)):
-        node = {name: texts[row] for name, texts in names.items() if texts[row]}
-        node["population"] = (
-            int(people) if people.is_integer() and people < 2**53 else float(people)
+    return {
+        label: {name: texts[row] for name, texts in names.items() if texts[row]}
+        | {"population": int(people) if people.is_integer() and people < 2**53 else float(people)}
+        for row, (label, people) in enumerate(
+            zip(labels, _people(table, "population"), strict=True)
         )
-        G.add_nodes_from([(keys[label], node)])
-    for label, attributes in manifest["regions"].items():
-        G.nodes[keys[label]].update(decode_attributes(attributes))
-    if len(G) != len(keys):
-        raise ValueError("its keys are not those of the regions")
-    return keys
+    }
 
 
-def _ends(table: Table, name: str, labels: pd.Index) -> np.ndarray:
+def _ends(table: tables.Table, name: str, labels: pd.Index) -> np.ndarray:
     column = _column(table, name)
     codes = table.codes(column)
     positions = labels.get_indexer(codes.categories)[codes.codes]
-    refuse_cells(table, [column], positions < 0, f"is not in {REGIONS}. Correct it.")
+    tables.refuse_cells(table, [column], positions < 0, f"is not in {REGIONS}. Correct it.")
     return positions
 
 
-def _add_flows(G: nx.DiGraph, table: Table, keys: dict[str, Hashable]) -> None:
+def _flows(table: tables.Table, labels: pd.Index) -> tuple[Any, ...]:
+    """Return the fields of an EncodedGraph from `calendars` on."""
     if not len(table):
-        return
-    labels, nodes = pd.Index(list(keys)), list(keys.values())
+        return [], *np.empty((4, 0), dtype=int)
     origin, destination = (_ends(table, name, labels) for name in ("origin", "destination"))
     edge = pd.factorize(origin * len(labels) + destination)[0]
     day, days = _days(table)
     repeated = pd.Index(edge * (len(days) + 1) + day + 1).duplicated()
     repeated |= (day < 0) & (np.bincount(edge)[edge] > 1)
     problem = "is a second flow for the same regions and day. Keep one row."
-    refuse_cells(table, [_column(table, "flow")], repeated, problem)
+    tables.refuse_cells(table, [_column(table, "flow")], repeated, problem)
     order = np.argsort(edge, kind="stable")
-    flow, day = _people(table, "flow")[order], day[order]
-    # An array stands for the graph's dates, or without those for days 1, 2, 3 and so on.
-    usual = days.get_indexer(G.graph.get("dates", pd.RangeIndex(1, len(days) + 1)))
-    calendars: dict[bytes, pd.Index] = {}
-    stops = np.cumsum(np.bincount(edge)).tolist()
-    for start, stop in zip([0, *stops], stops, strict=False):
-        own = day[start:stop]
-        value: Any = flow[start:stop]
-        if own[0] < 0:
-            value = float(value[0])
-        elif not np.array_equal(own, usual):
-            if own.tobytes() not in calendars:
-                calendars[own.tobytes()] = days[own]
-            value = pd.Series(value, index=calendars[own.tobytes()])
-        G.add_edge(nodes[origin[order[start]]], nodes[destination[order[start]]], flow=value)
+    known: dict[bytes, int] = {}
+    numbers = [
+        CONSTANT if own[0] < 0 else known.setdefault(own.tobytes(), len(known))
+        for own in pieces(day[order], np.bincount(edge))
+    ]
+    calendars = [days[np.frombuffer(own, day.dtype)] for own in known]
+    first = np.unique(edge, return_index=True)[1]
+    return (
+        calendars,
+        origin[first],
+        destination[first],
+        np.array(numbers),
+        _people(table, "flow")[order],
+    )
 
 
-def _days(table: Table) -> tuple[np.ndarray, pd.Index]:
+def _days(table: tables.Table) -> tuple[np.ndarray, pd.Index]:
     """Return each row's position among the days, which is -1 for a constant flow."""
     day = np.full(len(table), -1)
     for name in {"date", "day"}.intersection(table.header):
         column = _column(table, name)
         dated = table.cells[:, column] != 0
-        found = read_days(table if dated.all() else table.take(dated), column)
+        found = tables.read_days(table if dated.all() else table.take(dated), column)
         day[dated], days = pd.factorize(pd.Index(found))
         return day, days.rename(name)
     return day, pd.RangeIndex(0)
 
 
-def _add_shapes(G: nx.DiGraph, path: Path, keys: dict[str, Hashable], expected: int) -> None:
-    from shapely import get_coordinates
-    from shapely.geometry import shape
+def _shapes(path: Path, labels: pd.Index, expected: int) -> dict[str, Any]:
+    import shapely
 
     with _damage_reported(path):
-        features = _read_json(path)["features"]
-        shapes = {keys[one["properties"]["region"]]: shape(one["geometry"]) for one in features}
-        if len(shapes) != expected:
-            raise ValueError(f"{len(shapes)} boundaries in place of {expected}")
-        if not np.isfinite(get_coordinates(list(shapes.values()))).all():
+        shapes = {
+            # GeoJSON has null for an empty shape.
+            one["properties"]["region"]: shapely.geometry.shape(
+                one["geometry"] or shapely.Polygon()
+            )
+            for one in _read_json(path)["features"]
+        }
+        if (found := labels.isin(shapes).sum()) != expected or len(shapes) != expected:
+            raise ValueError(f"{found} boundaries of its regions in place of {expected}")
+        if not np.isfinite(shapely.get_coordinates(list(shapes.values()))).all():
             raise ValueError("a coordinate is not a number")
-    nx.set_node_attributes(G, shapes, "geometry")
+    return shapes

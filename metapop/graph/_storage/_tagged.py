@@ -44,31 +44,6 @@ def decode(data: Any) -> Any:
     return {key: decode(item) for key, item in data.items()}
 
 
-def encode_attributes(
-    attributes: Mapping[Any, Any], elsewhere: list[str], lost: set[str]
-) -> dict[str, Any]:
-    """Encode all but private attributes and those saved `elsewhere`. Failures join `lost`."""
-    saved = {}
-    for name, value in attributes.items():
-        if name in elsewhere or str(name).startswith("_"):
-            continue
-        try:
-            if not isinstance(name, str):
-                raise TypeError("its name is not text")
-            saved[name] = encode(value)
-        except TypeError as error:
-            lost.add(f"{name!r} ({error})")
-    return saved
-
-
-def decode_attributes(attributes: dict[str, Any]) -> dict[str, Any]:
-    return {name: decode(value) for name, value in attributes.items()}
-
-
-def has_shape(node: dict[str, Any]) -> bool:
-    return hasattr(node.get("geometry"), "geom_type")
-
-
 def _tagged(kind: str, value: Any) -> dict[str, Any]:
     return {_TAG: kind, "value": value}
 

@@ -2,7 +2,7 @@
 
 import json
 import os
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Hashable, Iterable
 from pathlib import Path
 from typing import Any
 
@@ -10,20 +10,15 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 
-from metapop._support import PathLike, as_path, listing, staged_folder, warn
+from metapop._support import PathLike, as_path, listing, staged_folder
 from metapop.errors import DataError, GraphError
-from metapop.graph._network import DailyValues, Network, checked_crs, checked_days
-from metapop.graph._storage._geojson_text import geojson_text
-from metapop.graph._storage._tagged import encode, encode_attributes, has_shape
+from metapop.graph._network import Network
+from metapop.graph._storage._encoding import EncodedGraph, encode_graph
 from metapop.tables import MAX_BYTES, as_code, write_csv
 
 FORMAT, VERSION = "metapop-graph", 1
-MANIFEST, REGIONS, FLOWS, BOUNDARIES = (
-    "graph.json",
-    "regions.csv",
-    "flows.csv",
-    "boundaries.geojson",
-)
+GRAPH_FILES = "graph.json", "regions.csv", "flows.csv", "boundaries.geojson"
+MANIFEST, REGIONS, FLOWS, BOUNDARIES = GRAPH_FILES
 NAME_COLUMNS = ("name", "name_en")
 
 
@@ -58,8 +53,8 @@ def write_graph(G: nx.Graph, folder: PathLike) -> list[Path]:
 def graph_folder(folder: PathLike) -> Path:
     """Return the folder, unless a graph saved there would replace someone's own tables."""
     target = as_path(folder)
-    others = [name for name in (REGIONS, FLOWS, BOUNDARIES) if _exists(target / name)]
-    if others and not _exists(target / MANIFEST):
+    others = [file.name for file in graph_files(target)]
+    if others and MANIFEST not in others:
         raise DataError(
             f"{target} is not a saved graph, and its {listing(others)} would be overwritten. "
             "Choose another folder."
@@ -67,28 +62,33 @@ def graph_folder(folder: PathLike) -> Path:
     return target
 
 
-def _exists(path: Path) -> bool:
-    return os.path.exists(path)  # noqa: PTH110 (pathlib raises where it may not look)
+def graph_files(folder: Path) -> list[Path]:
+    """List those files of a saved graph that the folder has."""
+    # pathlib would raise where it may not look.
+    return list(filter(os.path.exists, (folder / name for name in GRAPH_FILES)))
 
 
 def save_graph(G: nx.Graph, folder: PathLike, *, inputs: Iterable[PathLike] = ()) -> list[Path]:
     """Write the folder, unless that would replace one of `inputs`."""
-    network = Network.of(G)
-    labels = _labels(network.index.keys)
-    regions, flows = _region_table(network, labels), _flow_table(network, labels)
-    shapes = geojson_text(network, labels)
-    manifest = _manifest(G, network, labels)
-    manifest["rows"] = {REGIONS: len(regions), FLOWS: len(flows)}
-    if shapes is not None:
-        manifest["rows"][BOUNDARIES] = sum(has_shape(node) for node in network.nodes)
+    network = Network(G)
+    network.edge_values.check_every_day()
+    encoded, labels = encode_graph(network), _labels(network.index.keys)
+    tables = {
+        REGIONS: _region_table(network, labels),
+        FLOWS: _flow_table(encoded, network.days, labels),
+    }
+    rows = {name: len(table) for name, table in tables.items()}
+    texts = {}
+    if shapes := sum(shape is not None for shape in encoded.shapes):
+        rows[BOUNDARIES], texts[BOUNDARIES] = shapes, _geojson(encoded, labels, network.index.names)
+    texts[MANIFEST] = _json_text(_manifest(encoded, network.coupling, labels) | {"rows": rows})
     with staged_folder(folder, inputs=inputs, outdated=[BOUNDARIES]) as stage:
-        write_csv(regions, stage / REGIONS)
-        write_csv(flows, stage / FLOWS)
-        if shapes is not None:
-            (stage / BOUNDARIES).write_bytes(shapes.encode("utf-8", "backslashreplace"))
-        (stage / MANIFEST).write_bytes(_json_text(manifest).encode("utf-8", "backslashreplace"))
+        for name, table in tables.items():
+            write_csv(table, stage / name)
+        for name, text in texts.items():
+            (stage / name).write_bytes(text.encode("utf-8", "backslashreplace"))
         _refuse_unreadable(stage, folder)
-    return [as_path(folder) / name for name in (*manifest["rows"], MANIFEST)]
+    return [as_path(folder) / name for name in (*tables, *texts)]
 
 
 def _refuse_unreadable(stage: Path, folder: PathLike) -> None:
@@ -134,80 +134,49 @@ def _region_table(network: Network, labels: list[str]) -> pd.DataFrame:
     return pd.DataFrame(table | {"population": people.astype(np.int64) if whole else people})
 
 
-def _flow_table(network: Network, labels: list[str]) -> pd.DataFrame:
+def _flow_table(encoded: EncodedGraph, days: pd.Index | None, labels: list[str]) -> pd.DataFrame:
     """One row for a constant flow, and one for each of its own days for any other."""
-    values = network.edge_values
-    days = pd.RangeIndex(0) if network.days is None else network.days
-    edges, columns, flows = [np.empty(0, int)], [np.empty(0, int)], [np.empty(0)]
-    for number in np.unique(values._calendar_of):
-        members = np.flatnonzero(values._calendar_of == number)
-        calendar = None if number < 0 else values.calendars[number]
-        own = [-1] if calendar is None else days.get_indexer(calendar)
-        subset = DailyValues(
-            [values.given[edge] for edge in members.tolist()],
-            calendar,
-            _describer(network, members),
-        )
-        edges.append(members.repeat(len(own)))
-        columns.append(np.tile(own, len(members)))
-        flows.append(subset.table(calendar).T.ravel())
-    order = np.argsort(np.concatenate(edges), kind="stable")
-    edge, column = np.concatenate(edges)[order], np.concatenate(columns)[order]
-    table = {
-        "origin": pd.Categorical.from_codes(network.origin[edge], labels),
-        "destination": pd.Categorical.from_codes(network.destination[edge], labels),
-        "flow": np.concatenate(flows)[order],
-    }
-    if not values.calendars:
-        return pd.DataFrame(table)
-    name = "date" if isinstance(days, pd.DatetimeIndex) else "day"
-    return pd.DataFrame({name: pd.Categorical.from_codes(column, days)} | table)
+    table: dict[str, Any] = {}
+    if days is not None and encoded.calendars:
+        own: list[Any] = [*map(days.get_indexer, encoded.calendars), [-1]]
+        codes = np.concatenate([own[number] for number in encoded.flow_calendar])
+        name = "date" if isinstance(days, pd.DatetimeIndex) else "day"
+        table[name] = pd.Categorical.from_codes(codes, days)
+    for name, ends in {"origin": encoded.origin, "destination": encoded.destination}.items():
+        table[name] = pd.Categorical.from_codes(ends.repeat(encoded.flow_lengths), pd.Index(labels))
+    return pd.DataFrame(table | {"flow": encoded.flow})
 
 
-def _describer(network: Network, edges: np.ndarray) -> Callable[[int], str]:
-    return lambda position: network._describe_flow(edges[position])
+def _geojson(encoded: EncodedGraph, labels: list[str], names: list[str]) -> str:
+    """In the graph's own CRS, since a change of CRS and back would move the vertices."""
+    import geopandas
+
+    # Not through GDAL, which rounds coordinates, and leaves out a CRS that has no code.
+    frame = geopandas.GeoDataFrame({"region": labels, "name": names}, geometry=encoded.shapes)
+    document, crs = frame.dropna().to_geo_dict(drop_id=True), encoded.attributes.get("crs")
+    if crs not in (None, "EPSG:4326"):
+        document = {"type": None, "crs": {"type": "name", "properties": {"name": crs}}} | document
+    return json.dumps(document, ensure_ascii=False, separators=(",", ":")) + "\n"
 
 
-def _manifest(G: nx.Graph, network: Network, labels: list[str]) -> dict[str, Any]:
-    lost: set[str] = set()
-    attributes = {**network.attributes, "coupling": network.coupling}
-    if attributes.get("crs") is not None:
-        attributes["crs"] = checked_crs(attributes["crs"]).to_string()
-    if attributes.get("dates") is not None:
-        attributes["dates"] = checked_days(attributes["dates"], "G.graph['dates']")
-    nodes = {}
-    for label, node in zip(labels, network.nodes, strict=True):
-        elsewhere = [name for name in NAME_COLUMNS if _fits_a_cell(node.get(name))]
-        elsewhere += ["population", "geometry"] if has_shape(node) else ["population"]
-        if rest := encode_attributes(node, elsewhere, lost):
-            nodes[label] = rest
-    label_of = dict(zip(network.index.keys, labels, strict=True))
-    edges = [
-        [label_of[origin], label_of[destination], rest]
-        for origin, neighbours in G.adjacency()
-        for destination, edge in neighbours.items()
-        if len(edge) > 1
-        and origin != destination
-        and (rest := encode_attributes(edge, ["flow"], lost))
-    ]
-    manifest = {
+def _manifest(encoded: EncodedGraph, coupling: str, labels: list[str]) -> dict[str, Any]:
+    """Hold whatever the tables do not."""
+    regions = {}
+    for label, region in zip(labels, encoded.regions, strict=True):
+        tabled = ["population", *(name for name in NAME_COLUMNS if _fits_a_cell(region.get(name)))]
+        if rest := {name: value for name, value in region.items() if name not in tabled}:
+            regions[label] = rest
+    origin, destination = encoded.origin, encoded.destination
+    return {
         "format": FORMAT,
         "version": VERSION,
-        "graph": encode_attributes(attributes, [], lost),
+        "graph": encoded.attributes | {"coupling": coupling},
+        "keys": {
+            label: key for label, key in zip(labels, encoded.keys, strict=True) if key != label
+        },
+        "regions": regions,
+        "edges": [[labels[origin[e]], labels[destination[e]], x] for e, x in encoded.edges if x],
     }
-    if lost:
-        warn(f"these attributes cannot be saved, and were left out: {listing(sorted(lost))}.")
-    return manifest | {"keys": _other_keys(label_of), "regions": nodes, "edges": edges}
-
-
-def _other_keys(label_of: dict[Hashable, str]) -> dict[str, Any]:
-    try:
-        return {label: encode(key) for key, label in label_of.items() if key != label}
-    except TypeError as error:
-        raise GraphError(
-            f"region keys of type {error} cannot be saved. Give the regions text, numbers or "
-            "tuples as keys, with networkx.relabel_nodes."
-        ) from None
 
 
 def _json_text(manifest: dict[str, Any]) -> str:

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from metapop._support import as_day, day_text
-from metapop.engine import Ensemble, Result, arrival_table, checked_quantity
+from metapop._support import as_day, day_text, one_or_several
+from metapop.engine import Ensemble, Result, arrival_table, checked_quantity, record_of
 from metapop.errors import DataError
-from metapop.model import Apply, Expression, Name, Number
+from metapop.model import Apply, Expression, Name, Number, equations_of
 from metapop.plot._common._regions import Regions, Values, as_numbers
 from metapop.plot._common._words import Words, number
 
@@ -26,7 +26,7 @@ def is_outcome(given: object) -> bool:
 
 def regions_of(given: Any) -> Regions:
     """Return the regions of a result, an ensemble, a graph or a GeoDataFrame."""
-    return Regions.of(given._network if is_outcome(given) else given)
+    return Regions.of(record_of(given).network if is_outcome(given) else given)
 
 
 class Outcome:
@@ -39,16 +39,17 @@ class Outcome:
                 "Pass what simulate() or Simulator.ensemble() returned."
             )
         self.given: Any = given
+        self.record = record_of(given)
         self.regions = regions or regions_of(given)
         self.is_ensemble = isinstance(given, Ensemble)
         self.runs = len(given) if self.is_ensemble else 1
         first = given[0] if self.is_ensemble else given
         self.kept_arrivals = isinstance(first, pd.Series) and first.name == "arrival"
         self.whole = is_outcome(first)
-        self._kept_infected = self.whole or given._kept_infected
-        self.days: pd.Index = given._calendar.rows
+        self._kept_infected = self.whole or self.record.kept_infected
+        self.days: pd.Index = self.record.calendar.rows
         self.dated = isinstance(self.days, pd.DatetimeIndex)
-        self.sources: list[int] = np.flatnonzero(given._initial_infected).tolist()
+        self.sources: list[int] = np.flatnonzero(self.record.initial_infected).tolist()
 
     def row(self, day: object, what: str) -> int:
         """Return the row of a date or day number."""
@@ -65,7 +66,7 @@ class Outcome:
         if days is None:
             last = len(self.days) - 1
             return [*range(0, last, max(1, -(-last // (most - 1)))), last]
-        chosen = list(days) if np.iterable(days) and not isinstance(days, str) else [days]
+        chosen = one_or_several(days)
         if not chosen:
             raise DataError("dates is empty. List the days to draw, or leave it out.")
         return [self.row(day, "dates") for day in chosen]
@@ -127,7 +128,7 @@ class Outcome:
             return True
         model = self.given.model
         tree = checked_quantity(quantity, model)
-        return _degree(tree, model._equations.helpers, {*model.params, "t"}) == 1
+        return _degree(tree, equations_of(model).helpers, {*model.params, "t"}) == 1
 
     def _check_quantity(self, quantity: str) -> None:
         if not self.whole and quantity != "infected":

@@ -13,16 +13,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from metapop.errors import DataError
-from metapop.plot import _style
-from metapop.plot._common import (
-    Outcome,
-    Words,
-    literal,
-    make_plain,
-    named_outcomes,
-    number,
-    set_heading,
-)
+from metapop.plot import _common, _style
 from metapop.plot._curves._date_axis import DayLabels, DayTicks
 from metapop.plot._curves._observed import observations
 
@@ -75,7 +66,7 @@ def curves(
     >>> runs = {"As it is": sim.run(), "Fewer contacts": sim.run(params={"beta": 0.3})}
     >>> curves(runs, "I", regions=["A", "B"]).figure.savefig("curves.png")
     """
-    words, outcomes = Words.of(language), named_outcomes(results)
+    words, outcomes = _common.Words.of(language), _common.named_outcomes(results)
     first = next(iter(outcomes.values()))
     asked = None if regions is None else first.regions.positions(regions)
     chosen, points = observations(observed, first, asked)
@@ -92,7 +83,7 @@ def curves(
     for (name, region), look in looks.items():
         text = ", ".join(filter(None, [name, names[region] if len(chosen) > 1 or not name else ""]))
         runs = lines[name][:, :, chosen.index(region)]
-        keys.append(_draw(ax, outcomes[name], runs, {**look, "label": literal(text)}))
+        keys.append(_draw(ax, outcomes[name], runs, {**look, "label": _common.literal(text)}))
     if any(outcome.is_ensemble for outcome in outcomes.values()):
         keys.append(Patch(color=_style.RULE, lw=0, label=words.say("50% and 90% of runs")))
     for region, series in points.items():
@@ -104,7 +95,7 @@ def curves(
     _time_axis(ax, first.dated, words)
     _value_axis(ax, first.caption(quantity, words) if label is None else label, log, people)
     _legend(ax, keys)
-    set_heading(
+    _common.set_heading(
         ax, title or "", names[chosen[0]] if len(chosen) == 1 and "" not in outcomes else ""
     )
     return ax
@@ -128,7 +119,9 @@ def _looks(names: list[str], regions: list[_Region]) -> dict[tuple[str, _Region]
     return {pair: {"color": c, "ls": dash} for pair, (c, dash) in zip(pairs, styles, strict=False)}
 
 
-def _runs(outcome: Outcome, quantity: str, chosen: list[_Region], first: Outcome) -> np.ndarray:
+def _runs(
+    outcome: _common.Outcome, quantity: str, chosen: list[_Region], first: _common.Outcome
+) -> np.ndarray:
     """Return (runs, days, lines). Regions are added within each run, before any quantile."""
     if chosen != [None]:
         keys = [first.regions.index.keys[i] for i in chosen if i is not None]
@@ -142,7 +135,7 @@ def _runs(outcome: Outcome, quantity: str, chosen: list[_Region], first: Outcome
     return np.array([table @ weights for table in outcome.tables(quantity)])[:, :, None]
 
 
-def _draw(ax: Axes, outcome: Outcome, runs: np.ndarray, look: dict[str, Any]) -> Line2D:
+def _draw(ax: Axes, outcome: _common.Outcome, runs: np.ndarray, look: dict[str, Any]) -> Line2D:
     days = outcome.days.to_numpy()
     for band in _BANDS if outcome.is_ensemble else ():
         low, high = np.quantile(runs, band, axis=0)
@@ -150,7 +143,7 @@ def _draw(ax: Axes, outcome: Outcome, runs: np.ndarray, look: dict[str, Any]) ->
     return ax.plot(days, np.median(runs, axis=0), linewidth=1.7, **look)[0]
 
 
-def _time_axis(ax: Axes, dated: bool, words: Words) -> None:
+def _time_axis(ax: Axes, dated: bool, words: _common.Words) -> None:
     ax.margins(x=0.015)
     if dated:
         ax.xaxis.set_major_locator(DayTicks())
@@ -158,7 +151,7 @@ def _time_axis(ax: Axes, dated: bool, words: Words) -> None:
     else:
         ax.xaxis.set_major_locator(ticker.MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
         ax.set_xlabel(words.say("Day"), size=_style.TEXT_SIZE, color=_style.INK)
-    make_plain(ax.xaxis)
+    _common.make_plain(ax.xaxis)
 
 
 def _value_axis(ax: Axes, label: str, log: bool, people: bool) -> None:
@@ -173,8 +166,8 @@ def _value_axis(ax: Axes, label: str, log: bool, people: bool) -> None:
         ax.yaxis.set_minor_formatter(ticker.NullFormatter())
     elif low >= 0:
         ax.set_ylim(0, 1.05 * high or 1)
-    ax.yaxis.set_major_formatter(ticker.FuncFormatter(lambda value, _: number(value)))
-    make_plain(ax.set_ylabel(label, size=_style.TEXT_SIZE, color=_style.INK))
+    ax.yaxis.set_major_formatter(ticker.FuncFormatter(lambda value, _: _common.number(value)))
+    _common.make_plain(ax.set_ylabel(label, size=_style.TEXT_SIZE, color=_style.INK))
     ax.spines[["top", "right"]].set_visible(False)
     ax.spines[["left", "bottom"]].set(color=_style.MUTED, linewidth=0.6)
     ax.tick_params(
@@ -199,4 +192,4 @@ def _legend(ax: Axes, keys: list[Artist]) -> None:
     )
     for text, key in zip(legend.get_texts(), keys, strict=True):
         text.set_text(str(key.get_label()))
-    make_plain(legend)
+    _common.make_plain(legend)

@@ -1,6 +1,6 @@
-"""Ticks for an axis of dates: whole days, as many as fit, with the year where it changes."""
+"""Matplotlib's date ticks, held to whole days and to the room there is, and put in our words."""
 
-from collections.abc import Sequence
+from typing import Any
 
 import pandas as pd
 from matplotlib import dates, ticker
@@ -8,26 +8,19 @@ from matplotlib import dates, ticker
 from metapop.plot._common import Words
 
 _POINTS_PER_TICK = 42
-_DAY_STEPS = (1, 2, 4, 7, 14)
-_MONTH_STEPS = (1, 2, 3, 6, 12, 24, 60, 120, 240, 600)
 
 
-class DayTicks(ticker.Locator):
-    """Evenly spaced days, or the first days of months or years."""
+class DayTicks(dates.AutoDateLocator):
+    def __init__(self) -> None:
+        super().__init__("UTC", interval_multiples=False)
+        self.intervald |= {dates.DAILY: [1, 2, 4, 7, 14, 28], dates.MONTHLY: [1, 2, 3, 6, 12]}
 
-    def __call__(self) -> Sequence[float]:
-        assert self.axis is not None
+    def get_locator(self, dmin: Any, dmax: Any) -> dates.DateLocator:
         ax = self.axis.axes  # type: ignore[union-attr]
-        room = max(2.5, ax.bbox.width / ax.figure.dpi * 72 / _POINTS_PER_TICK)
-        start, end = (_date(number) for number in sorted(self.axis.get_view_interval()))
-        days = pd.date_range(start.ceil("D"), end, unit="s")
-        days = days[dates.date2num(days) >= ax.dataLim.x0]  # count from the first day drawn
-        for step in _DAY_STEPS:
-            if len(days) / step <= room:
-                return dates.date2num(days[::step])
-        step = next((s for s in _MONTH_STEPS if len(days) / 30.4 / s <= room), _MONTH_STEPS[-1])
-        firsts = days[(days.day == 1) & ((days.year * 12 + days.month - 1) % step == 0)]
-        return dates.date2num(firsts)
+        room = max(4, int(ax.bbox.width / ax.figure.dpi * 72 / _POINTS_PER_TICK))
+        self.maxticks = dict.fromkeys(self.maxticks, room)
+        self.minticks = min(room // 2, abs(dmax - dmin).days)  # more would bring in hours
+        return super().get_locator(dmin, dmax)
 
 
 class DayLabels(ticker.Formatter):

@@ -9,22 +9,8 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from metapop.errors import DataError
+from metapop.plot import _common
 from metapop.plot._atlas import Atlas
-from metapop.plot._common import (
-    Outcome,
-    Scale,
-    Values,
-    Words,
-    as_day_value,
-    chance_scale,
-    day_scale,
-    is_outcome,
-    number,
-    percent,
-    regions_of,
-    sentence,
-    set_heading,
-)
 from metapop.plot._maps._canvas import Canvas, map_size
 from metapop.plot._maps._legend import colour_bar, legend
 from metapop.plot._style import axes_or_new
@@ -34,8 +20,8 @@ from metapop.plot._style import axes_or_new
 class _Content:
     """What one map says. `grey` explains the regions whose value is NaN."""
 
-    values: Values
-    scale: Scale
+    values: _common.Values
+    scale: _common.Scale
     notes: list[str]
     bar: str
     title: str
@@ -92,14 +78,14 @@ def arrival_map(
     >>> result = mp.simulate(G, mp.models.SI(beta=0.4), initial={"A": {"I": 10}}, days=30)
     >>> arrival_map(result).figure.savefig("arrival.png")
     """
-    words, places = Words.of(language), regions_of(regions)
+    words, places = _common.Words.of(language), _common.regions_of(regions)
     chance_by = None if chance_by is False else chance_by
-    outcome = Outcome(regions, places) if is_outcome(regions) else None
+    outcome = _common.Outcome(regions, places) if _common.is_outcome(regions) else None
     if outcome is not None and arrival is None:
         content = _simulated(outcome, threshold, by, chance_by, words)
     else:
         _check_given_arrival(arrival, (threshold, by, chance_by) == (1, "infected", None))
-        values = Values.of(arrival, places, "arrival")
+        values = _common.Values.of(arrival, places, "arrival")
         content = _days(values, words, words.say("Arrival"), "", words.say("Not reached"))
     starts = [] if outcome is None else outcome.sources
     sources = starts if source is None else places.positions(source)
@@ -116,7 +102,7 @@ def arrival_map(
     never = np.isnan(numbers) & given & atlas.drawn
     legend(canvas, content.grey if never.any() else "", (~given & atlas.drawn).any())
     if title != "":
-        set_heading(canvas.ax, title or content.title, sentence(content.subtitle))
+        _common.set_heading(canvas.ax, title or content.title, _common.sentence(content.subtitle))
     return canvas.ax
 
 
@@ -134,7 +120,7 @@ def _check_given_arrival(arrival: object, defaults_kept: bool) -> None:
 
 
 def _simulated(
-    outcome: Outcome, threshold: float, by: str, chance_by: Any, words: Words
+    outcome: _common.Outcome, threshold: float, by: str, chance_by: Any, words: _common.Words
 ) -> _Content:
     if chance_by is not None:
         return _chances(outcome, threshold, by, chance_by, words)
@@ -145,32 +131,38 @@ def _simulated(
     if not outcome.is_ensemble:
         grey = words.say("Not reached by {}", end)
         return _days(values, words, words.say("Arrival"), first_day, grey)
-    median = words.say("median of {} runs", number(outcome.runs))
+    median = words.say("median of {} runs", _common.number(outcome.runs))
     subtitle = words.say("{}; {}", first_day, median) if rule else median
     grey = words.say("Not reached in most runs by {}", end)
     return _days(values, words, words.say("Median arrival"), subtitle, grey)
 
 
-def _days(values: Values, words: Words, bar: str, subtitle: str, grey: str) -> _Content:
-    scale = day_scale(values.numbers, values.dated, words)
+def _days(
+    values: _common.Values, words: _common.Words, bar: str, subtitle: str, grey: str
+) -> _Content:
+    scale = _common.day_scale(values.numbers, values.dated, words)
     year = scale.high - scale.low >= 365
     notes = [
-        "" if np.isnan(day) else words.day(as_day_value(day, values.dated), year)
+        "" if np.isnan(day) else words.day(_common.as_day_value(day, values.dated), year)
         for day in values.numbers
     ]
     bar = bar if values.dated else f"{bar} ({words.say('Day').lower()})"
     return _Content(values, scale, notes, bar, words.say("Arrival of the outbreak"), subtitle, grey)
 
 
-def _chances(outcome: Outcome, threshold: float, by: str, chance_by: Any, words: Words) -> _Content:
+def _chances(
+    outcome: _common.Outcome, threshold: float, by: str, chance_by: Any, words: _common.Words
+) -> _Content:
     if not outcome.is_ensemble:
         raise DataError(
             "one run has no chance of arrival. Pass an Ensemble, from Simulator.ensemble(runs)."
         )
     day = outcome.days[-1 if chance_by is True else outcome.row(chance_by, "chance_by")]
     values = outcome.arrival(threshold, by, day)["probability"]
-    runs, rule = number(outcome.runs), outcome.arrival_rule(threshold, by, words)
+    runs, rule = _common.number(outcome.runs), outcome.arrival_rule(threshold, by, words)
     subtitle = words.say("share of {} runs with {}" if rule else "share of {} runs", runs, rule)
     title = words.say("Chance of arrival by {}", words.day(day))
-    notes = [percent(chance) for chance in values.numbers]
-    return _Content(values, chance_scale(), notes, words.say("Chance of arrival"), title, subtitle)
+    notes = [_common.percent(chance) for chance in values.numbers]
+    return _Content(
+        values, _common.chance_scale(), notes, words.say("Chance of arrival"), title, subtitle
+    )

@@ -57,7 +57,7 @@ def flow_map(
     >>> G = mp.region_graph({"A": 9_000, "B": 5_000}, [("A", "B", 80), ("B", "A", 50)])
     >>> flow_map(G).figure.savefig("flows.png")
     """
-    words, network = Words.of(language), Network.of(G)
+    words, network = Words.of(language), Network(G)
     if top is None:
         top = min(max(3 * len(network.index), 30), 600)
     if not is_number(top) or not top >= 1 or top % 1:

@@ -30,14 +30,14 @@ def period(outcome: Outcome) -> str:
 
 
 def _facts(outcome: Outcome, words: Words) -> dict[str, str]:
-    run, regions = outcome.given, outcome.regions
-    model, network = run.model, run._network
+    run, regions = outcome.record, outcome.regions
+    model, network = run.model, run.network
     equations = [*model.transitions, *(f"{k} = {text}" for k, text in model.define.items())]
     movers = (c if weight == 1 else f"{c} × {weight:g}" for c, weight in model.travel.items())
     seeded = (
-        f"{words.name(regions, i)} {number(run._initial_infected[i])}" for i in outcome.sources
+        f"{words.name(regions, i)} {number(run.initial_infected[i])}" for i in outcome.sources
     )
-    changes = (_intervention(each, outcome, words) for each in run._interventions)
+    changes = (_intervention(each, outcome, words) for each in run.interventions)
     return {
         "Model": model.name,
         "Transitions, people per day": "\n".join(equations) or "given as a Python function",
@@ -55,10 +55,9 @@ def _facts(outcome: Outcome, words: Words) -> dict[str, str]:
 
 
 def _parameters(outcome: Outcome) -> str:
-    run = outcome.given
-    texts = {name: _range(run._parameters[name], ("day", "region")) for name in run.model.params}
-    varied = run._varied if outcome.is_ensemble else {}
-    texts |= {label: _range(values, ("run",)) for label, values in varied.items()}
+    run = outcome.record
+    texts = {name: _range(run.parameters[name], ("day", "region")) for name in run.model.params}
+    texts |= {label: _range(values, ("run",)) for label, values in run.varied.items()}
     return "\n".join(f"{name} = {text}" for name, text in texts.items())
 
 

@@ -123,7 +123,7 @@ def _cautions(alternatives: list[Alternative], atlas: Atlas, names: list[str]) -
     """List each warning once, with the alternatives that it concerns unless that is all."""
     concerned: dict[str, list[str]] = {}
     for each in alternatives:
-        for text in dict.fromkeys(each.outcome.given._warnings):
+        for text in dict.fromkeys(each.outcome.record.warnings):
             concerned.setdefault(text, []).append(each.name)
     lines = [
         text if len(among) == len(alternatives) else f"{', '.join(among)}: {text}"

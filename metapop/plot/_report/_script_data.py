@@ -7,16 +7,8 @@ import numpy as np
 import shapely
 from matplotlib.colors import to_hex
 
+from metapop.plot import _common
 from metapop.plot._atlas import Atlas, inset_caption, sides
-from metapop.plot._common import (
-    Scale,
-    Words,
-    amount_scale,
-    as_numbers,
-    day_scale,
-    delay_scale,
-    percent,
-)
 from metapop.plot._report._alternatives import Alternative, Timeline
 from metapop.plot._style import LINE_COLOURS, MOST_STARS, needs_pale_border
 
@@ -28,7 +20,7 @@ def page_data(
     atlas: Atlas, names: list[str], alternatives: list[Alternative], timeline: Timeline
 ) -> str:
     """Return JSON that is safe inside a script element."""
-    words, dated = Words(), alternatives[0].outcome.dated
+    words, dated = _common.Words(), alternatives[0].outcome.dated
     arrivals = np.array([each.arrival["q50"] for each in alternatives])
     baseline = alternatives[0]
     delays = np.array([each.delays_from(baseline).known() for each in alternatives])
@@ -36,11 +28,11 @@ def page_data(
         "map": _map(atlas),
         "names": names,
         "days": [words.day(day) for day in timeline.days],
-        "times": as_numbers(timeline.days.to_series(), "days")[0].tolist(),
+        "times": _common.as_numbers(timeline.days.to_series(), "days")[0].tolist(),
         "openingDay": _busiest_day(timeline),
         "lineColours": LINE_COLOURS,
-        "arrivalScale": _scale(day_scale(arrivals, dated, words)),
-        "delayScale": _scale(delay_scale(delays)),
+        "arrivalScale": _scale(_common.day_scale(arrivals, dated, words)),
+        "delayScale": _scale(_common.delay_scale(delays)),
         "alternatives": [_alternative(each, baseline) for each in alternatives],
         "quantities": [
             _quantity(name, tables, baseline) for name, tables in timeline.tables.items()
@@ -58,7 +50,7 @@ def _busiest_day(timeline: Timeline) -> int:
 def _alternative(alternative: Alternative, baseline: Alternative) -> dict[str, Any]:
     days, outcome = alternative.arrival["q50"], alternative.outcome
     details = [
-        f"90% of runs: {alternative.range_text(i)}; reached in {percent(chance)}"
+        f"90% of runs: {alternative.range_text(i)}; reached in {_common.percent(chance)}"
         for i, chance in enumerate(alternative.arrival.get("probability", ()))
     ]
     sources = np.flatnonzero(np.isin(alternative.order, outcome.sources)).tolist()
@@ -82,10 +74,10 @@ def _quantity(
     rounded = [{band: _rounded(table) for band, table in each.items()} for each in tables]
     middles = np.array([each["mid"] for each in rounded], dtype=float)
     return {
-        "name": baseline.outcome.caption(name, Words())
+        "name": baseline.outcome.caption(name, _common.Words())
         if name == "infected"
         else f"People in {name}",
-        "scale": _scale(amount_scale(middles, Words(), people=True)),
+        "scale": _scale(_common.amount_scale(middles, _common.Words(), people=True)),
         "runs": rounded,
     }
 
@@ -100,7 +92,7 @@ def _rounded(values: np.ndarray) -> list[float | None]:
     ]
 
 
-def _scale(scale: Scale) -> dict[str, Any]:
+def _scale(scale: _common.Scale) -> dict[str, Any]:
     shades = scale.colours(np.linspace(0, 1, _SHADES))
     return {
         "low": scale.low,
@@ -141,7 +133,7 @@ def _map(atlas: Atlas) -> dict[str, Any]:
         "links": path(
             np.array([shapely.LineString(pair) for pair in atlas.spots[atlas.links]], object)
         ),
-        "insets": [[corners(s.bounds()), inset_caption(s, Words())] for s in atlas.insets],
+        "insets": [[corners(s.bounds()), inset_caption(s, _common.Words())] for s in atlas.insets],
     }
 
 

@@ -7,5 +7,5 @@ from ._delimited import read_delimited
 from ._encodings import to_utf8
 from ._json import parse_json
 from ._options import DEFAULTS, Options
-from ._paths import expand_paths, missing_file
+from ._paths import apart_from, expand_paths, missing_file, reading
 from ._sheet import Sheet, cell_text, encode_blocks, padded

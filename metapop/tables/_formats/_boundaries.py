@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from metapop._support import did_you_mean, listing
+from metapop._support import damage_reported, did_you_mean, listing
 from metapop.errors import DataError
 from metapop.tables._formats._bytes import check_size, read_bytes
 from metapop.tables._formats._encodings import text_encoding, to_utf8
 from metapop.tables._formats._geojson import checked_geojson, refuse_skipped_features
 from metapop.tables._formats._options import DEFAULTS, Options
-from metapop.tables._formats._paths import missing_file, plain_suffix
+from metapop.tables._formats._paths import missing_file, plain_suffix, reading
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
@@ -37,29 +37,24 @@ def read_layers(path: Path, options: Options = DEFAULTS) -> dict[str | None, "Ge
     import geopandas
     import pyogrio
 
-    try:
-        with warnings.catch_warnings():
-            # GDAL remarks on what it repairs, such as repeated feature numbers.
-            warnings.simplefilter("ignore", RuntimeWarning)
-            # Layers are opened by number: GeoJSON in memory gets a new name at each opening.
-            listed = enumerate(pyogrio.list_layers(source))
-            numbers = {name: number for number, (name, shape) in listed if shape is not None}
-            names = list(numbers)
-            if len(names) > 1 and options.sheet is not None:
-                names = [_layer_named(options.sheet, names, path)]
-            layers = {
-                name if len(names) > 1 else None: geopandas.read_file(
-                    source, layer=numbers[name], encoding=encoding, engine="pyogrio"
-                )
-                for name in names
-            }
-    except DataError:
-        raise
-    except Exception as error:  # GDAL, GEOS and PROJ each have their own
-        raise DataError(
-            f"{path} cannot be read as boundaries ({error!s:.200}). It may be cut short. "
-            "A shapefile needs its .shx and .dbf beside it."
-        ) from error
+    advice = "It may be cut short. A shapefile needs its .shx and .dbf beside it."
+    with (
+        damage_reported(lambda e: f"{path} cannot be read as boundaries ({e!s:.200}). {advice}"),
+        # GDAL remarks on what it repairs, such as repeated feature numbers.
+        warnings.catch_warnings(action="ignore", category=RuntimeWarning),
+    ):
+        # Layers are opened by number: GeoJSON in memory gets a new name at each opening.
+        listed = enumerate(pyogrio.list_layers(source))
+        numbers = {name: number for number, (name, shape) in listed if shape is not None}
+        names = list(numbers)
+        if len(names) > 1 and options.sheet is not None:
+            names = [_layer_named(options.sheet, names, path)]
+        layers = {
+            name if len(names) > 1 else None: geopandas.read_file(
+                source, layer=numbers[name], encoding=encoding, engine="pyogrio"
+            )
+            for name in names
+        }
     if isinstance(source, bytes):
         lengths = dict(zip(names, map(len, layers.values()), strict=True))
         refuse_skipped_features(source, path, lengths)
@@ -104,12 +99,9 @@ def _prepared(path: Path, options: Options) -> tuple[Path | bytes, str | None]:
 
 
 def _loose_parts(path: Path) -> dict[str, bytes]:
-    try:
-        with path.open("rb") as file:
-            if not file.read(16).startswith(_BINARY[plain_suffix(path)]):
-                raise DataError(f"{path} cannot be read: it is not what its name says. Check it.")
-    except OSError as error:
-        raise DataError(f"cannot read {path}: {error.strerror or error}.") from error
+    with reading(path), path.open("rb") as file:
+        if not file.read(16).startswith(_BINARY[plain_suffix(path)]):
+            raise DataError(f"{path} cannot be read: it is not what its name says. Check it.")
     if path.suffix.lower() != ".shp":
         return {}
     wanted = [part for part in companions(path) if part.suffix.lower() in (".dbf", ".cpg")]
@@ -128,15 +120,13 @@ def _undeclared_encoding(parts: dict[str, bytes], path: Path) -> str | None:
 
 
 def _zipped_parts(path: Path) -> dict[str, bytes]:
-    try:
-        with zipfile.ZipFile(path) as archive:
-            check_size(path, sum(member.file_size for member in archive.infolist()))
-            names = {Path(name).suffix.lower(): name for name in reversed(archive.namelist())}
-            return {kind: archive.read(names[kind]) for kind in (".dbf", ".cpg") if kind in names}
-    except DataError:
-        raise
-    except Exception as error:  # zipfile lets the errors of each compression method through
-        raise DataError(f"{path} is not a whole zip archive ({error}). Copy it again.") from error
+    with (
+        damage_reported(lambda e: f"{path} is not a whole zip archive ({e}). Copy it again."),
+        zipfile.ZipFile(path) as archive,
+    ):
+        check_size(path, sum(member.file_size for member in archive.infolist()))
+        names = {Path(name).suffix.lower(): name for name in reversed(archive.namelist())}
+        return {kind: archive.read(names[kind]) for kind in (".dbf", ".cpg") if kind in names}
 
 
 def _layer_named(wanted: str, names: list[str], path: Path) -> str:

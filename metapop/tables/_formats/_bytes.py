@@ -6,7 +6,7 @@ import zlib
 from pathlib import Path
 
 from metapop.errors import DataError
-from metapop.tables._formats._paths import missing_file
+from metapop.tables._formats._paths import reading
 
 MAX_BYTES = 2**30
 MAX_CELLS = 200_000_000
@@ -16,16 +16,12 @@ _GZIP = b"\x1f\x8b"
 
 def read_bytes(path: Path) -> bytes:
     """Return the content, which gzip may have packed whatever the file is called."""
-    try:
+    with reading(path):
         if path.is_dir():
             raise DataError(f"{path} is a folder. Name one file in it.")
         check_size(path, path.stat().st_size)
         with path.open("rb") as file:
             data = file.read() if path.is_file() else _read_stream(path, file)
-    except FileNotFoundError:
-        raise missing_file(path) from None
-    except OSError as error:
-        raise DataError(f"cannot read {path}: {error.strerror or error}.") from error
     if data.startswith(_GZIP):
         data = _gunzip(path, data)
     if not data or data.isspace():

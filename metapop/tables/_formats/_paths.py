@@ -2,10 +2,11 @@
 
 import glob
 import os
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
-from metapop._support import PathLike, as_path, did_you_mean, listing, warn
+from metapop._support import PathLike, as_path, did_you_mean, listing, one_or_several, warn
 from metapop.errors import DataError
 
 TABLE_SUFFIXES = frozenset(
@@ -21,12 +22,28 @@ def expand_paths(
 
     `also` accepts files in a folder that are not named like tables.
     """
-    several = isinstance(paths, Iterable) and not isinstance(paths, str | bytes)
-    given = list(paths) if several else [paths]  # type: ignore[arg-type]
+    given = one_or_several(paths)
     if not given:
         raise DataError("no files were given. Name a file, a folder or a pattern such as '*.csv'.")
     files = [file for path in given for file in _expand(as_path(path), also)]
     return list({os.path.realpath(file): file for file in files}.values())
+
+
+def apart_from(files: list[Path], others: Iterable[Path]) -> list[Path]:
+    """Leave out what a folder or a pattern took in by chance, such as the file of regions."""
+    apart = {as_path(other).resolve() for other in others}
+    return [file for file in files if file.resolve() not in apart] or files
+
+
+@contextmanager
+def reading(path: Path) -> Iterator[None]:
+    """Report the system's refusal to read a file in our own words."""
+    try:
+        yield
+    except FileNotFoundError:
+        raise missing_file(path) from None
+    except OSError as error:
+        raise DataError(f"cannot read {path}: {error.strerror or error}.") from error
 
 
 def missing_file(path: Path) -> DataError:

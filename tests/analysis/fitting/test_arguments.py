@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 import metapop as mp
 from metapop import Free
 from metapop.analysis._fitting._free import Unknowns
+from metapop.engine import solver_of
 from tests.analysis.fitting.outbreaks import BETA, cases, fit, two_towns
 
 
@@ -75,7 +76,7 @@ def test_a_parameter_that_is_neither_given_nor_free_is_named():
 
 def test_a_region_listed_twice_counts_once():
     free = Free("beta", 0, 1, regions=["A", "a"], per_region=True)
-    assert Unknowns(two_towns()._setup, free).labels == ["beta[A]"]
+    assert Unknowns(solver_of(two_towns()).inputs, free).labels == ["beta[A]"]
 
 
 def test_equal_declarations_are_equal():
@@ -85,7 +86,7 @@ def test_equal_declarations_are_equal():
 
 @given(st.floats(1e-12, 1e3), st.floats(1.01, 1e9), st.floats(0, 1))
 def test_points_stay_within_the_bounds_and_turn_back(low, ratio, share):
-    unknowns = Unknowns(two_towns()._setup, Free("beta", low, low * ratio))
+    unknowns = Unknowns(solver_of(two_towns()).inputs, Free("beta", low, low * ratio))
     value = unknowns.values(np.array([share]))
     assert low <= value[0] <= low * ratio
     assert unknowns.point(value)[0] == pytest.approx(share, abs=1e-9)

@@ -7,6 +7,7 @@ import metapop as mp
 from metapop.analysis._fitting._free import Unknowns
 from metapop.analysis._fitting._observations import read_observations
 from metapop.analysis._fitting._trials import Trials
+from metapop.engine import solver_of
 from tests.analysis.fitting.outbreaks import fit
 
 REGIONS = dict.fromkeys("ABCD", 10_000)
@@ -24,8 +25,8 @@ def simulator(last_days, coupling="counts"):
 
 
 def trials_of(sim):
-    observations = read_observations(sim.run()["I"], sim._setup, False, [])
-    return Trials(sim, Unknowns(sim._setup, FREE), observations, "I").precise()
+    observations = read_observations(sim.run()["I"], solver_of(sim).inputs, False, [])
+    return Trials(sim, Unknowns(solver_of(sim).inputs, FREE), observations, "I").precise()
 
 
 @settings(max_examples=20)

@@ -9,6 +9,7 @@ from pytest import approx
 
 import metapop as mp
 from metapop.analysis._fitting._screening import _out_of_order, screened
+from metapop.engine import solver_of
 from tests.analysis.fitting.outbreaks import (
     BETA,
     GAMMA,
@@ -124,7 +125,7 @@ def test_no_smaller_set_of_values_would_remove_every_fall(values):
     ],
 )
 def test_running_totals_are_told_from_the_quantity(quantity, running):
-    found = screened(cases("R"), quantity, two_towns()._setup, None, False, [])
+    found = screened(cases("R"), quantity, solver_of(two_towns()).inputs, None, False, [])
     assert found.cumulative is running
 
 
@@ -165,7 +166,7 @@ def test_dates_need_a_dated_run():
 def test_running_totals_are_not_taken_for_daily_counts():
     def noticed(observed):
         notes = []
-        screened(observed, "incidence(I)", sim._setup, None, False, notes)
+        screened(observed, "incidence(I)", solver_of(sim).inputs, None, False, notes)
         return any("as if it were a running total" in note for note in notes)
 
     sim, daily = two_towns(days=120), counted(cases(days=120))

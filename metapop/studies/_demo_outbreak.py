@@ -3,9 +3,7 @@
 It follows Wang, Yan, Wang and Li (2020), Acta Physica Sinica 69, 080701.
 """
 
-from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
 
 import networkx as nx
 import pandas as pd
@@ -16,7 +14,7 @@ WUHAN, WUHAN_PEOPLE = "420100", 14_186_500
 TIBET = "540000"  # left out of the comparison, as in the paper
 
 
-def wuhan_graph(data: Path) -> nx.DiGraph:
+def wuhan_graph(data: Path, uncovered: bool = False) -> nx.DiGraph:
     """Return Wuhan and the provinces, with the people who left the city on 1-23 January 2020."""
     regions = mp.china.regions("province", apart=[WUHAN], population={WUHAN: WUHAN_PEOPLE})
     index = pd.read_csv(data / "wuhan_index.csv", index_col="date", parse_dates=["date"])
@@ -25,13 +23,8 @@ def wuhan_graph(data: Path) -> nx.DiGraph:
     percent = _by_province(data / "provinces.csv")["wuhan_share"]
     flows = [(WUHAN, code, january * share / 100) for code, share in percent.items() if share]
     # A region with no share is one that the data does not cover, not one that nobody went to.
-    return mp.region_graph(regions.drop(percent.index[percent == 0]), flows, coupling="rates")
-
-
-def outbreak(G: nx.DiGraph, settings: Mapping[str, Any]) -> mp.Result:
-    """Run the SI model with the settings of the demo's scenario file."""
-    arguments = {key: settings[key] for key in ("params", "initial", "start", "end", "method")}
-    return mp.simulate(G, mp.models.SI, **arguments)
+    regions = regions if uncovered else regions.drop(percent.index[percent == 0])
+    return mp.region_graph(regions, flows, coupling="rates")
 
 
 def against_observed(result: mp.Result, data: Path) -> pd.DataFrame:

@@ -8,30 +8,15 @@ import pandas as pd
 from scipy import sparse
 
 from metapop._support import as_day, day_text, listing, warn
-from metapop.engine import (
-    IN_FORCE,
-    MAX_DAYS,
-    ONE_DAY,
-    Calendar,
-    InForce,
-    Schedule,
-    TableReader,
-    check_given,
-    dates_from,
-    graph_state,
-    graph_tables,
-    make_calendar,
-    on_step,
-    travel_factors,
-    with_values,
-)
+from metapop.engine import _inputs
+from metapop.engine._results import IN_FORCE, InForce
 from metapop.errors import GraphError, SimulationError
 from metapop.graph import Network
-from metapop.model import Model
+from metapop.model import Model, equations_of
 
 
 @dataclass(frozen=True, eq=False)
-class Moment:
+class OneDay:
     network: Network
     model: Model
     state: np.ndarray  # (compartments, regions)
@@ -46,60 +31,59 @@ class Moment:
         return weight * (self.arrivals - sparse.diags_array(self.leaving))
 
 
-def moment_of(network: Network, model: Model, params: Any, date: Any, cut_off: bool) -> Moment:
+def one_day(network: Network, model: Model, params: Any, date: Any, cut_off: bool) -> OneDay:
     """Read one day as a run would. With `cut_off`, nobody travels."""
     calendar, t = _days_until(network, model, date)
     step, regions = len(calendar.steps) - 1, len(network.index)
     in_force = _in_force(network, model, t)
-    reader = TableReader(network.index, calendar, slice(step, None))
-    tables = graph_tables(model, network, reader)
-    tables = with_values(tables, in_force.params, model, reader, "the run")
-    tables = with_values(tables, params, model, reader, "params=")
+    reader = _inputs.TableReader(network.index, calendar, slice(step, None))
+    tables = _inputs.graph_tables(model, network, reader)
+    tables = _inputs.with_values(tables, in_force.params, model, reader, "the run")
+    tables = _inputs.with_values(tables, params, model, reader, "params=")
     today = {name: table[-1:] for name, table in tables.items()}
-    check_given(today, network.index, calendar)
-    values = {**on_step(today, 0, regions), "t": np.float64(t)}
-    state = graph_state(model, network)
+    _inputs.check_given(today, network.index, calendar)
+    values = {**_inputs.on_step(today, 0, regions), "t": np.float64(t)}
+    state = _inputs.graph_state(model, network)
     if cut_off:
         nobody = np.zeros(regions)
-        return Moment(
+        return OneDay(
             network, model, state, values, sparse.csr_array((regions,) * 2), *[nobody] * 2
         )
 
     day = calendar.flow_days(network)[-1:]
-    cuts = Schedule(in_force.travel_cuts, model, network.index, calendar).cuts_on(step)
-    factors = travel_factors(cuts, network.origin, network.destination, regions)
+    cuts = _inputs.Schedule(in_force.travel_cuts, model, network.index, calendar).cuts_on(step)
+    factors = _inputs.travel_factors(cuts, network)
     flow = network.flows(day)[0] * factors.edges
     departures = network.outflow(day)[0] * factors.outflow
     departures += np.bincount(network.origin, flow, regions)
-    per_person = _per_person(network, model, state, departures)
+    share = _per_person(network, model, state, departures[None], calendar.steps[-1:])
     ends = network.destination, network.origin
-    arrivals = sparse.csr_array((flow * per_person[network.origin], ends), shape=(regions,) * 2)
+    arrivals = sparse.csr_array((flow * share[network.origin], ends), shape=(regions,) * 2)
     visitors = network.inflow(day)[0] * factors.inflow * network.time_away
-    return Moment(network, model, state, values, arrivals, departures * per_person, visitors)
+    return OneDay(network, model, state, values, arrivals, departures * share, visitors)
 
 
-def _days_until(network: Network, model: Model, date: Any) -> tuple[Calendar, int]:
+def _days_until(network: Network, model: Model, date: Any) -> tuple[_inputs.Calendar, int]:
     """Return a calendar from the very start whose last step is the day, and `t` on that day."""
-    now = make_calendar(network, None, None, 1)
-    origin = now.rows[0] - now.elapsed * ONE_DAY if now.dated else None
+    now = _inputs.make_calendar(network, None, None, 1)
+    origin = now.rows[0] - now.elapsed * _inputs.ONE_DAY if now.dated else None
     day = now.elapsed if date is None else as_day(date, "date", SimulationError)
     if isinstance(day, pd.Timestamp):
         if origin is None:
             _check_needs_no_start(network, model, day)
-            origin = day - ONE_DAY
+            origin = day - _inputs.ONE_DAY
         day = (day.date() - origin.date()).days
-    if not 0 <= day <= MAX_DAYS:
+    if not 0 <= day <= _inputs.MAX_DAYS:
         raise SimulationError(
             f"date is {date}, but the graph starts on {day_text(origin or 0)}. "
-            f"Choose a day from then on, and within {MAX_DAYS:,} days."
+            f"Choose a day from then on, and within {_inputs.MAX_DAYS:,} days."
         )
-    rows = max(day, 1) + 1  # the start has no flows of its own, so it takes the first day's
-    labels = pd.RangeIndex(rows) if origin is None else dates_from(origin, rows - 1)
-    return Calendar(labels), day
+    # The start has no flows of its own, so it takes the first day's.
+    return _inputs.Calendar(_inputs.rows_from(origin, max(day, 1))), day
 
 
 def _check_needs_no_start(network: Network, model: Model, day: pd.Timestamp) -> None:
-    equations = model._equations
+    equations = equations_of(model)
     if network.days is not None or any(
         "t" in equations.inputs(k.rate) for k in equations.transitions
     ):
@@ -136,28 +120,19 @@ def _in_force(network: Network, model: Model, day: int) -> InForce:
 
 
 def _per_person(
-    network: Network, model: Model, state: np.ndarray, departures: np.ndarray
+    network: Network, model: Model, state: np.ndarray, departures: np.ndarray, day: pd.Index
 ) -> np.ndarray:
-    """Return what turns a flow into a rate per person, or a commuter's share of time."""
-    weights = np.array([model.travel.get(name, 0.0) for name in model.compartments])
-    people = weights @ state if network.coupling == "counts" else network.population
-    empty = np.flatnonzero((departures > 0) & (people == 0)).tolist()
-    stranded = listing(map(network.index.label, empty))
-    if stranded and network.coupling == "counts":
+    """Check the day's travel as a run would, and return `per_person`."""
+    share = _inputs.per_person(
+        network, np.array([model.travel.get(c, 0.0) for c in model.compartments]) @ state
+    )
+    if network.coupling == "counts" and len(empty := np.flatnonzero(departures[0] * (share == 0))):
+        stranded = listing(map(network.index.label, empty.tolist()))
         raise GraphError(
             f"people leave {stranded}, where nobody can travel. Check the population and the "
             "model's travel=, or use coupling 'rates'."
         )
-    if stranded:
-        warn(f"nobody travels out of {stranded}, whose population is 0.")
-    share = 1 / np.where(people > 0, people, np.inf)
-    if network.coupling != "commuting":
-        return share
-    away = weights.max() * departures * share * network.time_away
-    if away.max() > 1 + 1e-12:
-        raise GraphError(
-            f"residents of region {network.index.label(int(away.argmax()))} would be away "
-            f"{away.max():.0%} of the time. Check its flows and population, or lower "
-            "G.graph['time_away']."
-        )
-    return share * network.time_away
+    for message in _inputs.empty_origins(network, departures):
+        warn(message)
+    _inputs.check_time_away(network, model, departures, day)
+    return share

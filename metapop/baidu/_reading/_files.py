@@ -1,82 +1,31 @@
-"""Files as crawlers and colleagues save them, to one `Migration`."""
+"""Files as crawlers and colleagues save them, to screened rows."""
 
-from collections.abc import Iterable
+from collections.abc import Mapping
 from functools import partial
 from pathlib import Path
+from typing import Any
 
-from metapop._support import DayLike, PathLike, did_you_mean, listing, progress, warn
-from metapop.baidu._account import Reading
+import pandas as pd
+
+from metapop._support import DayLike, checked_choice, listing, progress, warn
 from metapop.baidu._figures import NoFigures, Part, checked_day, checked_direction, place_of
-from metapop.baidu._migration import Migration
-from metapop.baidu._reading import (
-    FACTS,
-    UNITS,
-    Clues,
-    Context,
-    fact_text,
-    file_clues,
-    is_reply,
-    reply_parts,
-    reply_text,
-    screened,
-    single_lists,
-    table_parts,
-)
+from metapop.baidu._reading._clues import FACTS, Clues
+from metapop.baidu._reading._context import Context, fact_text, file_clues
+from metapop.baidu._reading._lists import table_parts
+from metapop.baidu._reading._replies import is_reply, reply_parts, reply_text
+from metapop.baidu._reading._screening import screened
+from metapop.baidu._reading._side_by_side import single_lists
+from metapop.baidu._reading._units import UNITS
 from metapop.china import checked_level, lookup
 from metapop.errors import DataError
 from metapop.tables import Options, expand_paths, read_tables
 
 
-def read(
-    paths: PathLike | Iterable[PathLike],
-    *,
-    area: str | int | None = None,
-    direction: str | None = None,
-    date: DayLike | None = None,
-    year: int | None = None,
-    level: str | None = None,
-    unit: str | None = None,
-    sheet: str | None = None,
-    encoding: str | None = None,
-    decimal: str | None = None,
-    dayfirst: bool | None = None,
-) -> Migration:
-    """Read Baidu Migration files: the service's replies, or tables in any usual layout.
-
-    A file's area, direction and date come from its content, else from its name or its folder's.
-    The keywords answer what remains, and an error says which one is needed.
-
-    Parameters
-    ----------
-    paths
-        Files, folders or patterns. JSON, JSONP, CSV, TSV, xls and xlsx are read, also gzipped.
-    area
-        The province or city whose figures these are.
-    direction
-        ``"out"`` or ``"in"``.
-    date
-        The day of a list that holds one day.
-    year
-        The year of dates written without one, such as 1月22日.
-    level
-        ``"city"`` or ``"province"``, for a name in a table that could be either.
-    unit
-        For numbers that do not show it: ``"percent"``, ``"fraction"``, ``"index"``, or
-        ``"product"`` for an index already multiplied by a fraction.
-    sheet, encoding, decimal, dayfirst
-        As in `metapop.read_flows`.
-
-    Examples
-    --------
-    >>> from pathlib import Path
-    >>> _ = Path("wuhan_out_20200122.csv").write_text("city,percent\\nXiaogan,60\\nEzhou,20\\n")
-    >>> read("wuhan_out_20200122.csv").shares[["adcode", "other_adcode", "percent"]]
-       adcode other_adcode  percent
-    0  420100       420700     20.0
-    1  420100       420900     60.0
-    """
-    options = Options(sheet=sheet, encoding=encoding, decimal=decimal, dayfirst=dayfirst)
-    given = _given(area, direction, date)
+def read_figures(paths: Any, asked: Mapping[str, Any]) -> tuple[pd.DataFrame, list[Part]]:
+    """Return all the figures, and what each file held. `asked` has the keywords of `read`."""
+    options = Options(*(asked[name] for name in ("sheet", "encoding", "decimal", "dayfirst")))
+    given = _given(asked["area"], asked["direction"], asked["date"])
+    year, level, unit = asked["year"], asked["level"], asked["unit"]
     _check_answers(year, level, unit)
     files = expand_paths(paths, is_reply)
     parts: list[Part] = []
@@ -97,7 +46,7 @@ def read(
             f"{listing(files, 3)}: no figures of any province or city are left, only empty lists "
             "or the whole country's. Add other files, or download these again."
         )
-    return Migration(rows, [Reading.of(part) for part in parts])
+    return rows, parts
 
 
 def _given(area: str | int | None, direction: str | None, date: DayLike | None) -> Clues:
@@ -113,11 +62,8 @@ def _check_answers(year: object, level: object, unit: object) -> None:
         raise DataError(f"year is {year!r:.60}. Give one such as 2020.")
     if level is not None:
         checked_level(level)
-    if unit is not None and not (isinstance(unit, str) and unit in UNITS):
-        raise DataError(
-            f"unknown unit {unit!r:.60}.{did_you_mean(unit, UNITS)} "
-            f"Choose from {listing(map(repr, UNITS))}."
-        )
+    if unit is not None:
+        checked_choice(unit, "unit", UNITS, DataError)
 
 
 def _file_parts(file: Path, context: Context, passed: list[NoFigures]) -> list[Part]:

@@ -12,9 +12,9 @@ from typing import Any
 
 from metapop import __version__
 from metapop._support import as_path, staged_folder
-from metapop.cli import warnings_so_far
 from metapop.errors import DataError
 from metapop.scenario._scenario import Scenario
+from metapop.tables import reading
 
 RECORD = "run.json"
 _LIBRARIES = ("numpy", "scipy", "pandas", "numba")
@@ -40,16 +40,13 @@ def checksums(inputs: list[Path], folder: Path) -> dict[str, str]:
     """Return each file's SHA-256, under its path from `folder`."""
     sums = {}
     for path in inputs:
-        try:
-            with path.open("rb") as file:
-                sums[_relative(path, folder)] = hashlib.file_digest(file, "sha256").hexdigest()
-        except OSError as error:
-            raise DataError(f"cannot read {path}: {error.strerror or error}.") from error
+        with reading(path), path.open("rb") as file:
+            sums[_relative(path, folder)] = hashlib.file_digest(file, "sha256").hexdigest()
     return sums
 
 
 def write_record(
-    stage: Path, scenario: Scenario, sums: Mapping[str, str], fit: Mapping[str, Any] | None = None
+    stage: Path, scenario: Scenario, sums: Mapping[str, str], facts: Mapping[str, Any]
 ) -> list[str]:
     """Write what it takes to repeat the run, and return the names of all the files."""
     names = [path.relative_to(stage).as_posix() for path in stage.rglob("*") if path.is_file()]
@@ -61,8 +58,7 @@ def write_record(
         "seed": scenario.settings.get("seed"),
         "inputs": sums,
         "settings": scenario.settings,
-        **({} if fit is None else {"fit": fit}),
-        "warnings": warnings_so_far(),
+        **facts,
         "outputs": names,
     }
     # JSON has no NaN, which a fit's figures can be.

@@ -1,0 +1,126 @@
+"""A simulator's inputs, packed for its method. Any number of runs can share this."""
+
+import secrets
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from metapop import _support
+from metapop.engine._inputs import Inputs, Tables, empty_origins, read_inputs
+from metapop.engine._methods import METHODS
+from metapop.engine._packing import Packed, pack
+from metapop.engine._results import Record
+from metapop.errors import ModelError, SimulationError
+from metapop.model import Model, equations_of
+
+MAX_STEPS_PER_DAY = 10_000
+
+
+@dataclass(frozen=True, eq=False)
+class Solver:
+    arguments: Mapping[str, Any]  # those of the Simulator, without the graph
+    inputs: Inputs
+    packed: Packed
+    method: str
+    rtol: float
+    steps_per_day: int
+    warnings: tuple[str, ...]
+
+    @property
+    def random(self) -> bool:
+        return METHODS[self.method].random
+
+    def chosen_seed(self, seed: object) -> int | None:
+        """Return a call's seed, else the simulator's, else a new one. None if it needs none."""
+        seed = _support.checked_seed(self.arguments["seed"] if seed is None else seed)
+        if not self.random:
+            return None
+        return secrets.randbits(48) if seed is None else seed
+
+    def record(self, history: np.ndarray, tables: Tables, seed: int | None) -> Record:
+        """Describe a run that has come as far as its history."""
+        inputs, days = self.inputs, len(history) - 1
+        tables = {name: table[: max(days, 1)] for name, table in tables.items()}
+        context = inputs.network, inputs.calendar.lasting(days), history, tables
+        return Record(
+            inputs.model, self.method, seed, *context, inputs.schedule.interventions, self.warnings
+        )
+
+
+def prepare(changes: Mapping[str, Any], old: Solver | None = None) -> Solver:
+    """Check and pack a simulator's arguments: all of them, or those that differ from `old`."""
+    given = {**({} if old is None else _still_standing(old.arguments, changes)), **changes}
+    inputs, rtol = read_inputs(given, changes, old and old.inputs), given["rtol"]
+    name = _support.checked_choice(given["method"], "method", METHODS, SimulationError)
+    _check_transitions(inputs, name)
+    if not _support.is_number(rtol) or not 1e-13 <= rtol <= 0.1:
+        raise SimulationError(f"rtol is {rtol!r}. Give a relative tolerance from 1e-13 to 0.1.")
+    steps = _checked_steps(given["steps_per_day"], name)
+    packed = pack(inputs, METHODS[name].flow_order(inputs, rtol), old and old.packed)
+    _support.checked_seed(given["seed"])
+    stranded = empty_origins(inputs.network, packed.travel.departures)
+    warnings = (*inputs.schedule.warnings, *_constant_exits(inputs.model), *stranded)
+    for message in warnings:
+        if old is None or message not in old.warnings:
+            _support.warn(message)
+    # The caller may go on to change its own tables, or may have given an iterator.
+    arguments = _support.detached(
+        {**given, "G": None, "interventions": inputs.schedule.interventions}
+    )
+    return Solver(arguments, inputs, packed, name, float(rtol), steps, warnings)
+
+
+def _still_standing(arguments: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    """Leave out the old arguments that the new ones make void."""
+    kept = dict(arguments)
+    # With no start, the two together say when the run begins. Else either says when it stops.
+    if (
+        changes.get("start", kept["start"]) is not None
+        or kept["end"] is None
+        or kept["days"] is None
+    ):
+        kept |= {
+            b: None for a, b in [("end", "days"), ("days", "end")] if changes.get(a) is not None
+        }
+    if changes.get("method", kept["method"]) != kept["method"]:
+        kept["steps_per_day"] = None
+    return kept
+
+
+def _check_transitions(inputs: Inputs, method: str) -> None:
+    random, commuting = METHODS[method].random, inputs.network.coupling == "commuting"
+    if not inputs.model.transitions and (random or commuting):
+        needs = f"method {method!r}" if random else "coupling 'commuting'"
+        raise ModelError(
+            f"{needs} must know who moves from which compartment to which, but a from_function "
+            "model has no transitions, only net changes. Write it as Model([...]), or run it as "
+            "'ode' or 'daily' with coupling 'counts' or 'rates'."
+        )
+
+
+def _checked_steps(steps: object, method: str) -> int:
+    if steps is None:
+        return METHODS[method].default_steps or 1
+    if METHODS[method].default_steps is None:
+        stepped = _support.listing(
+            repr(name) for name, each in METHODS.items() if each.default_steps
+        )
+        raise SimulationError(
+            f"steps_per_day applies to method {stepped}, not {method!r}. Leave it out; "
+            "rtol sets the accuracy of 'ode'."
+        )
+    return _support.checked_count(steps, "steps_per_day", MAX_STEPS_PER_DAY)
+
+
+def _constant_exits(model: Model) -> list[str]:
+    """Catch `I -> R: gamma`, which a stochastic run would take at its word."""
+    equations = equations_of(model)
+    return [
+        f"{each.text!r} moves the same number of people a day, however many are in "
+        f"{each.source}. If that is a rate per person, multiply it by {each.source}."
+        for each in equations.transitions
+        if each.source in model.infected
+        and set(model.compartments).isdisjoint(equations.inputs(each.rate))
+    ]

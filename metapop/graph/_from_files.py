@@ -1,0 +1,113 @@
+"""Files of regions, flows and boundaries to a graph, as commands and scenario files ask for it."""
+
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+
+from metapop import tables
+from metapop._support import as_path, counted, day_text, listing, warn
+from metapop.errors import DataError, GraphError
+from metapop.graph._build import connect, coupling_attributes
+from metapop.graph._fill import check_fill
+from metapop.graph._geometry import with_geometry
+from metapop.graph._network import Network
+from metapop.graph._nodes import region_nodes
+from metapop.graph._storage import MANIFEST, graph_files, graph_folder, save_graph
+
+
+class Imported(NamedTuple):
+    graph: nx.DiGraph
+    readings: list[str]  # what each table was taken to be
+    flows: tables.FlowRows | None
+
+
+def graph_from_files(
+    regions: Path, flows: list[Path], geometry: Path | None, options: Mapping[str, Any]
+) -> Imported:
+    """`options` are named as a scenario's keys, and are left out or None where not given."""
+
+    def given(*names: str) -> dict[str, Any]:
+        return {name: options[name] for name in names if options.get(name) is not None}
+
+    attributes = coupling_attributes(options.get("coupling", "counts"), options.get("time_away"))
+    check_fill(fill := options.get("fill"), GraphError)
+    text = tables.Options(options.get("regions_sheet"), **given("encoding", "decimal"))
+    try:
+        table, about = tables.load_regions(
+            regions, options.get("key"), options.get("population"), text
+        )
+    except DataError as error:
+        message = str(error).replace("sheet= (--sheet)", "regions_sheet (--regions-sheet)")
+        raise DataError(message) from None
+    named = tables.FlowColumns(**given("origin", "destination", "flow", "date", "rows"))
+    text = tables.Options(**given("sheet", "encoding", "decimal", "dayfirst"))
+    rows, readings = (
+        tables.load_flows(flows, named, text, **given("per_days", "scale")) if flows else (None, [])
+    )
+    nodes, crs = with_geometry(
+        *region_nodes(table, None, None), geometry, tables.Options(**given("encoding"))
+    )
+    G = connect(nodes, crs, rows, fill, str(regions), attributes)
+    return Imported(G, [about, *readings], rows)
+
+
+def ingest_tables(
+    files: list[str], regions: Path, geometry: Path | None, out: Path, options: Mapping[str, Any]
+) -> tuple[list[str], list[Path]]:
+    """Write the graph folder. Return an account of the import, and the files written."""
+    paths, others = tables.expand_paths(files), [path for path in (regions, geometry) if path]
+    earlier = graph_files(as_path(out))
+    took_in_earlier = (as_path(out) / MANIFEST).resolve() in {path.resolve() for path in paths}
+    paths = tables.apart_from(paths, others + earlier * took_in_earlier)
+    G, readings, flows = graph_from_files(regions, paths, geometry, options)
+    written = save_graph(G, graph_folder(out), inputs=[*paths, *others])
+    assert flows is not None
+    return [*readings, "", *_account(G, flows, options["fill"])], written
+
+
+def _account(G: nx.DiGraph, flows: tables.FlowRows, fill: str | None) -> Iterator[str]:
+    network = Network(G)
+    shapes = sum("geometry" in node for node in network.nodes)
+    people = network.population.sum()
+    yield f"Regions:  {len(G):,}, with {people:,.0f} people; {shapes:,} can be mapped"
+    days, listed = network.days, pd.Index([0] if flows.day is None else flows.day).unique()
+    if days is None:
+        yield "Dates:    none, so every day has the same flows"
+    else:
+        yield f"Dates:    {day_text(days[0])} to {day_text(days[-1])} ({len(days):,} in all)"
+        if len(filled := days.difference(listed)):
+            yield f"Filled:   {listing(map(day_text, filled))} ({fill})"
+    yield from _travel(network)
+    if within := flows.flow[flows.origin == flows.destination].sum():
+        yield (
+            f"Left out: {within / len(listed):,.0f} people a day who stay in their own region, "
+            f"{within / flows.flow.sum():.1%} of those listed"
+        )
+    if alone := [network.index.label(i) for i, key in enumerate(G) if not G.degree(key)]:
+        yield f"No travel to or from: {listing(alone)}"
+
+
+def _travel(network: Network) -> Iterator[str]:
+    leaving = np.array(
+        [np.bincount(network.origin, day, len(network.nodes)) for day in network.flows()]
+    )
+    moved, outside = leaving.sum(axis=1).mean(), network.outflow().sum(axis=1).mean()
+    edges = counted(len(network.origin), "edge")
+    yield f"Travel:   {moved:,.0f} people a day on {edges}, as {network.coupling}"
+    if outside:
+        yield f"Covered:  {moved / (moved + outside):.1%} of departures; the rest leave the graph"
+    share = leaving.max(axis=0) / np.maximum(network.population, 1e-9)
+    busiest = int(share.argmax())
+    label, most = network.index.label(busiest), leaving[:, busiest].max()
+    if share[busiest] > 1:
+        warn(
+            f"{most:,.0f} people leave {label} in a day, but only "
+            f"{network.population[busiest]:,.0f} live there. "
+            "Check the units, --per-days, --scale and --rows."
+        )
+    elif most:
+        yield f"Busiest:  {label}, where up to {share[busiest]:.1%} of the people leave in a day"

@@ -1,0 +1,16 @@
+from ._arrival_tables import delays_by_name as delays_by_name
+from ._fit_outputs import figure_text as figure_text
+from ._fit_outputs import quality_text as quality_text
+from ._fit_outputs import write_fit as write_fit
+from ._from_options import from_options as from_options
+from ._outcomes import Outcome as Outcome
+from ._output_folder import checksums as checksums
+from ._output_folder import last_record as last_record
+from ._output_folder import output_folder as output_folder
+from ._outputs import Outputs as Outputs
+from ._outputs import Warned as Warned
+from ._outputs import write_outputs as write_outputs
+from ._outputs import write_run as write_run
+from ._scenario import Scenario as Scenario
+from ._scenario import load as load
+from ._scenario import observed_path as observed_path
