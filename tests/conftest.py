@@ -43,3 +43,17 @@ def both_parsers(request, monkeypatch):
     monkeypatch.setattr(_delimited, "FAST_FROM_BYTES", 0 if fast else float("inf"))
     if fast:  # a few rows seldom repeat enough to be read as categories, as a large file is
         monkeypatch.setattr(_delimited, "_DISTINCT_IN_A_CATEGORY", 1)
+
+
+@pytest.fixture
+def scratch(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    return tmp_path
+
+
+@pytest.fixture
+def no_pictures(monkeypatch):
+    """Write empty files in place of maps and reports, which take most of a small run's time."""
+    monkeypatch.setattr("metapop.plot.arrival_map", lambda *_, **__: None)
+    monkeypatch.setattr("metapop.plot.report", lambda _, path, **__: path.touch())
+    monkeypatch.setattr("metapop.plot.save_figure", lambda _, path: path.touch())

@@ -3,7 +3,7 @@
 import datetime
 import numbers
 import re
-from typing import TypeAlias, TypeGuard
+from typing import Any, TypeAlias, TypeGuard
 
 import numpy as np
 import pandas as pd
@@ -17,7 +17,7 @@ DayLike = str | int | datetime.date | np.datetime64
 _YEAR_FIRST = re.compile(r"\s*(\d{4}[-/.]\d{1,2}[-/.]\d{1,2}([ T].*)?|\d{8})\s*")
 
 
-def as_day(value: object, what: str, error: type[MetapopError]) -> Day:
+def as_day(value: Any, what: str, error: type[MetapopError]) -> Day:
     """Return a date at midnight or a whole number, or raise `error` about `what`."""
     if is_whole(value):
         return int(value)
@@ -44,6 +44,11 @@ def as_dates(labels: pd.Index) -> pd.DatetimeIndex | None:
         except (ValueError, TypeError, OverflowError):
             return None
     return None if labels.hasnans else labels.tz_localize(None).normalize()
+
+
+def as_days(labels: pd.Index) -> pd.Index | None:
+    """Return the labels as day numbers or as dates, or None if they are neither."""
+    return labels if pd.api.types.is_integer_dtype(labels) else as_dates(labels)
 
 
 def day_text(day: object) -> str:

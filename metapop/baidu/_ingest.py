@@ -28,11 +28,7 @@ def ingest(
 
     `asked` has the options of `metapop ingest baidu`.
     """
-    coupling, population, apart = (
-        checked_coupling(asked["coupling"]),
-        asked["population"],
-        asked["apart"],
-    )
+    coupling, population = checked_coupling(asked["coupling"]), asked["population"]
     out, others = as_path(out), [] if population is None else [as_path(population)]
     present = _earlier_output(out)
     # An earlier output is read only where it is named itself.
@@ -40,15 +36,12 @@ def ingest(
     passed = [out / name for name in present if (out / name).resolve() not in named]
     sources = apart_from(expand_paths(files, is_reply), others + passed)
     rows, parts = read_figures(sources, asked)
-    readings = list(readings_text(parts))
+    readings = list(_readings_text(parts))
     del parts  # a second copy of the figures
-    found = travel(
-        rows,
-        asked["level"] or ("province" if apart else finest_level(rows)),
-        k=K if asked["k"] is None else asked["k"],
-        apart=() if apart == ["none"] else apart or None,
-        **{name: asked[name] for name in ("start", "end", "fill")},
-    )
+    level = asked["level"] or ("province" if asked["apart"] else finest_level(rows))
+    apart = () if asked["apart"] == ["none"] else asked["apart"] or None
+    days = {name: asked[name] for name in ("start", "end", "fill")}
+    found = travel(rows, level, k=K if asked["k"] is None else asked["k"], apart=apart, **days)
     try:
         people = populations(found.codes, population)
     except NoPopulations as lack:
@@ -65,30 +58,25 @@ def ingest(
         with staged_folder(out, inputs=sources) as stage:
             for name, table in tables.items():
                 write_csv(table, stage / name)
-        return readings, [*travel_text(found, None), "", advice], [out / name for name in tables]
+        return readings, [*_travel_text(found, None), "", advice], [out / name for name in tables]
     written = save_graph(graph_of(found, people, coupling), out, inputs=sources + others)
-    return readings, list(travel_text(found, people)), written
+    return readings, list(_travel_text(found, people)), written
 
 
 def _earlier_output(out: Path) -> set[str]:
     """Name the files of an earlier import, and refuse a folder that has someone's own."""
-    present = {file.name for file in graph_files(out)} | (
-        {FORM} if os.access(out / FORM, os.F_OK) else set()
-    )
+    present = {file.name for file in [*graph_files(out), out / FORM] if os.access(file, os.F_OK)}
     if not FORM in present <= {FORM, FLOWS}:
         graph_folder(out)
     return present
 
 
 def _form(codes: list[str]) -> pd.DataFrame:
-    names = {
-        "name": [divisions()[code].name for code in codes],
-        "name_en": list(map(english_name, codes)),
-    }
-    return pd.DataFrame({"adcode": codes, **names, "population": ""})
+    rows = [(code, divisions()[code].name, english_name(code), "") for code in codes]
+    return pd.DataFrame(rows, columns=["adcode", "name", "name_en", "population"])
 
 
-def readings_text(parts: list[Part]) -> Iterator[str]:
+def _readings_text(parts: list[Part]) -> Iterator[str]:
     """Describe each file, or where there are many, each set of files of one kind."""
     groups: dict[object, list[Part]] = {}
     for number, part in enumerate(parts):
@@ -111,7 +99,7 @@ def _held(part: Part) -> str:
     return f"{' and '.join(ways)} {' and '.join(held)}"
 
 
-def travel_text(found: Travel, people: list[float] | None) -> Iterator[str]:
+def _travel_text(found: Travel, people: list[float] | None) -> Iterator[str]:
     """Sum up the regions, the dates and the people who move."""
     residents = "" if people is None else f", with {sum(people):,.0f} people"
     yield f"Regions:  {len(found.codes):,} at {found.level} level{residents}"

@@ -24,7 +24,7 @@ class Migration:
     Examples
     --------
     >>> from metapop import baidu
-    >>> from metapop._support._settings import bundled
+    >>> from metapop._support import bundled
     >>> migration = baidu.read(bundled("example/baidu/migration"))  # made-up figures
     >>> list(migration.index.columns)
     ['date', 'direction', 'adcode', 'index']
@@ -85,7 +85,7 @@ class Migration:
         Examples
         --------
         >>> from metapop import baidu
-        >>> from metapop._support._settings import bundled
+        >>> from metapop._support import bundled
         >>> migration = baidu.read(bundled("example/baidu/migration"))  # made-up figures
         >>> migration.flows(start="2020-01-10", end="2020-01-12")["date"].nunique()
         3
@@ -133,7 +133,7 @@ class Migration:
         Examples
         --------
         >>> from metapop import baidu
-        >>> from metapop._support._settings import bundled
+        >>> from metapop._support import bundled
         >>> example = bundled("example/baidu")  # made-up figures
         >>> G = baidu.read(example / "migration").graph(population=example / "population.csv")
         >>> G.nodes["420100"]["name_en"], G.has_edge("420100", "420900")

@@ -3,7 +3,6 @@
 A region's key is its six-digit administrative code (adcode), as text.
 """
 
-from ._backdrop import SOUTH_CHINA_SEA, are_adcodes, maritime_line, provinces
 from ._divisions import LEVELS, checked_level, divisions, is_at, province_of
 from ._fetch import FetchError, address, fetch, refuse_if_offline
 from ._given import PopulationSource
@@ -11,6 +10,7 @@ from ._lookup import ambiguous_name, candidates, lookup, lookup_all, off_the_map
 from ._lookup import unknown_name, without_rare_meaning
 from ._names import english_name, label
 from ._populations import NoPopulations, populations
-from ._regions import Names, regions, shapes, with_cities_apart
+from ._regions import SOUTH_CHINA_SEA, Names, are_adcodes, maritime_line, provinces, regions
+from ._regions import shapes, with_cities_apart
 
 __all__ = ["lookup", "regions"]

@@ -1,11 +1,20 @@
-"""Chinese regions as a GeoDataFrame that `region_graph` takes."""
+"""Chinese regions as a GeoDataFrame that `region_graph` takes, and the country behind them."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
+from pathlib import Path
 from typing import TYPE_CHECKING
 
+import cnmaps_data.provider
 import pandas as pd
 
-from metapop.china._divisions import checked_level, cities_of, codes_at, divisions, province_of
+from metapop.china._divisions import (
+    OTHER_CODES,
+    checked_level,
+    cities_of,
+    codes_at,
+    divisions,
+    province_of,
+)
 from metapop.china._given import PopulationSource
 from metapop.china._lookup import lookup_all
 from metapop.china._names import aliases, english_name, label
@@ -16,6 +25,9 @@ if TYPE_CHECKING:
     import geopandas as gpd
 
 Names = str | int | Iterable[str | int]
+
+# West, south, east and north, in degrees.
+SOUTH_CHINA_SEA = (105.5, 2.5, 123.0, 24.5)
 
 
 def regions(
@@ -90,3 +102,24 @@ def shapes(codes: Sequence[str]) -> "gpd.GeoDataFrame":
     }
     index = pd.Index(codes, name="adcode")
     return gpd.GeoDataFrame(columns, index=index, geometry=boundaries(codes), crs=CRS)
+
+
+def are_adcodes(keys: Iterable[Hashable]) -> bool:
+    """Tell whether there are keys, and each is the code of a Chinese province or city."""
+    texts = [str(key) for key in keys]
+    return bool(texts) and all(text in divisions() or text in OTHER_CODES for text in texts)
+
+
+def provinces() -> "gpd.GeoDataFrame":
+    """Return all 34 provinces. Hainan's shape has the islands of the South China Sea."""
+    return shapes(codes_at("province"))
+
+
+def maritime_line() -> "gpd.GeoSeries":
+    """Return the dashed line that Chinese maps draw in the South China Sea."""
+    import geopandas as gpd
+
+    from metapop.china._boundaries import CRS, read_shape
+
+    root = Path(cnmaps_data.provider.get_provider().get_dataset_root("administrative"))
+    return gpd.GeoSeries([read_shape(root / "amap" / "maritime" / "100000.geojson")], crs=CRS)

@@ -32,13 +32,12 @@ def fit(
 ) -> None:
     """Fit a scenario's unknowns to observed cases, and run its alternatives with them."""
     from metapop.cli._summary import say_delays
-    from metapop.scenario import figure_text, load, observed_path, quality_text, write_fit
+    from metapop.scenario import estimates, load, write_fit
 
     given, out = load(scenario), out or scenario.with_name(f"{scenario.stem}-fit")
-    fitted, outputs = write_fit(given, out, warnings_so_far)
-    rows = ([label, *map(figure_text, values)] for label, *values in fitted.params.itertuples())
-    say_table(["Unknown", "Estimate", "95% low", "95% high"], rows)
-    say(f"\n{quality_text(fitted, observed_path(given))}")
+    fitted, quality, outputs = write_fit(given, out, warnings_so_far)
+    say_table(["Unknown", "Estimate", "95% low", "95% high"], estimates(fitted))
+    say(f"\n{quality}")
     if len(outputs.outcomes) > 1:
         say("\nWith these estimates:\n")
         say_delays(outputs.outcomes, outputs.tables)

@@ -1,8 +1,9 @@
 """Run a model on a graph: arrays, solvers and results."""
 
-from ._ensembles import Ensemble, arrival_table, core_count
-from ._inputs import ONE_DAY, Inputs, Intervention, Overrides, Target, by_position, dates_from
-from ._inputs import listed_positions, make_label
+from ._ensembles import Ensemble, arrival_table, worker_count
+from ._inputs import ONE_DAY, Inputs, Intervention, Overrides, Target, by_position, check_settable
+from ._inputs import days_between, listed_positions, make_label
+from ._methods import METHODS
 from ._one_day import OneDay, one_day
 from ._results import Result, checked_quantity, days_at, load_result, record_of, region_labels
 from ._runs import Run, Solver

@@ -45,11 +45,8 @@ def one_day(network: Network, model: Model, params: Any, date: Any, cut_off: boo
     values = {**_inputs.on_step(today, 0, regions), "t": np.float64(t)}
     state = _inputs.graph_state(model, network)
     if cut_off:
-        nobody = np.zeros(regions)
-        return OneDay(
-            network, model, state, values, sparse.csr_array((regions,) * 2), *[nobody] * 2
-        )
-
+        nobody = sparse.csr_array((regions, regions)), np.zeros(regions), np.zeros(regions)
+        return OneDay(network, model, state, values, *nobody)
     day = calendar.flow_days(network)[-1:]
     cuts = _inputs.Schedule(in_force.travel_cuts, model, network.index, calendar).cuts_on(step)
     factors = _inputs.travel_factors(cuts, network)
@@ -123,9 +120,8 @@ def _per_person(
     network: Network, model: Model, state: np.ndarray, departures: np.ndarray, day: pd.Index
 ) -> np.ndarray:
     """Check the day's travel as a run would, and return `per_person`."""
-    share = _inputs.per_person(
-        network, np.array([model.travel.get(c, 0.0) for c in model.compartments]) @ state
-    )
+    weights = np.array([model.travel.get(name, 0.0) for name in model.compartments])
+    share = _inputs.per_person(network, weights @ state)
     if network.coupling == "counts" and len(empty := np.flatnonzero(departures[0] * (share == 0))):
         stranded = listing(map(network.index.label, empty.tolist()))
         raise GraphError(

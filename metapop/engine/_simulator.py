@@ -52,9 +52,7 @@ class Simulator:
         rtol: float = 1e-6,
         steps_per_day: int | None = None,
     ) -> None:
-        self._solver = prepare(
-            {name: value for name, value in locals().items() if name in _ARGUMENTS}
-        )
+        self._solver = prepare({k: given for k, given in locals().items() if k in _ARGUMENTS})
 
     def replace(self, **arguments: Any) -> Self:
         """Return a copy with other arguments. Only what they change is checked and packed again.
@@ -70,11 +68,9 @@ class Simulator:
         <Result of SI on 1 regions, day 0 to day 60, method 'daily'>
         """
         for name in arguments.keys() - _ARGUMENTS:
-            raise TypeError(
-                f"a Simulator has no argument {name!r}.{did_you_mean(name, _ARGUMENTS)}"
-            )
+            raise TypeError(f"unknown argument {name!r}.{did_you_mean(name, _ARGUMENTS)}")
         twin = copy.copy(self)
-        twin._solver = prepare(arguments, self._solver)
+        twin._solver = prepare(arguments, self._solver)  # noqa: SLF001
         return twin
 
     def start(
@@ -154,7 +150,7 @@ def solver_of(sim: object) -> Solver:
             f"sim is a {type(sim).__name__}. Give a Simulator, which takes the same arguments "
             "as simulate."
         )
-    return sim._solver
+    return sim._solver  # noqa: SLF001
 
 
 def simulate(

@@ -57,11 +57,9 @@ def aggregate(G: nx.Graph, groups: Mapping[Any, Hashable] | pd.Series | str) -> 
     edge, pairs = pd.factorize(origin[crossing] * len(nodes) + destination[crossing])
     flow = _sums(network.flows()[:, crossing], edge, len(pairs), network.days)
     origin, destination = np.divmod(pairs, len(nodes))
-    merged = assemble_graph(nodes, origin, destination, flow, dates=network.days)
-    for name, value in network.attributes.items():
-        if name != "dates" and not str(name).startswith("_"):
-            merged.graph[name] = value
-    return merged
+    kept = {k: v for k, v in network.attributes.items() if k != "dates" and str(k)[:1] != "_"}
+    dated = {} if network.days is None else {"dates": network.days}
+    return assemble_graph(nodes, origin, destination, flow, dated | kept)
 
 
 def _group_labels(network: Network, groups: Any) -> list[Hashable]:

@@ -70,24 +70,21 @@ def region_graph(
 
 def coupling_attributes(coupling: object, time_away: object = None) -> dict[str, Any]:
     """Return the checked attributes that say what a graph's flows mean."""
-    attributes = {"coupling": _network.checked_coupling(coupling)}
+    attributes: dict[str, Any] = {"coupling": _network.checked_coupling(coupling)}
     if time_away is not None and coupling != "commuting":
         raise DataError(
             "time_away (--time-away) is about commuters. Add --coupling commuting, or in a "
             'scenario coupling = "commuting", or drop it.'
         )
-    return (
-        attributes
-        if time_away is None
-        else {**attributes, "time_away": _network.checked_time_away(time_away)}
-    )
+    if time_away is not None:
+        attributes["time_away"] = _network.checked_time_away(time_away)
+    return attributes
 
 
 def connect(
     nodes: Nodes, crs: Any, flows: Any, fill: str | None, source: str, attributes: dict[str, Any]
 ) -> nx.DiGraph:
     """Join the nodes by the flows. `source` says where the nodes came from, for messages."""
-    attributes = attributes if crs is None else attributes | {"crs": crs}
     index = _network.RegionIndex(nodes, list(nodes.values()))
     rows, varying = flow_rows(flows, index)
     rows = on_regions(rows, index, source)
@@ -95,7 +92,8 @@ def connect(
     if varying:
         _refuse_repeated_series(rows, list(varying))
     origin, destination, flow, dates = daily_table(rows.checked(), fill, keep_zeros=listed)
-    G = _network.assemble_graph(nodes, origin, destination, flow, dates=dates, **attributes)
+    attributes |= {k: v for k, v in {"crs": crs, "dates": dates}.items() if v is not None}
+    G = _network.assemble_graph(nodes, origin, destination, flow, attributes)
     for position, value in (varying or {}).items():
         i, j = rows.origin[position], rows.destination[position]
         if i != j:

@@ -111,10 +111,11 @@ def _every_day(
             f"{what} run from {day_text(first)} to {day_text(last)} on {edges:,} edges, and the "
             f"limit is {MAX_CELLS:,} values. Check the first and last date, or use fewer regions."
         )
-    if dated:
-        days = pd.date_range(first, last, name="date", unit=listed.unit)
-    else:
-        days = pd.RangeIndex(first, last + 1)
+    days: pd.Index = (
+        pd.date_range(first, last, name="date", unit=first.unit)
+        if dated
+        else pd.RangeIndex(first, last + 1)
+    )
     if len(days) > len(listed) and fill is None:
         raise error(
             f"{what} have nothing for {listing(map(day_text, days.difference(listed)), 5)}. Add "

@@ -8,27 +8,11 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 
+from metapop import tables
 from metapop._support import as_dates, is_number, listing, warn
 from metapop.errors import GraphError
 from metapop.graph._network import RegionIndex
 from metapop.graph._nodes import is_absent, refuse_units
-from metapop.tables import (
-    FIRST_YEAR,
-    IN_YEARS,
-    LAST_YEAR,
-    BadValue,
-    FlowRows,
-    best_columns,
-    corner_says,
-    count_known,
-    end_column,
-    fold,
-    load_flows,
-    parse_dates,
-    period_days,
-    says_daily,
-    shared_codes,
-)
 
 _FORMS = (
     "Give (origin, destination, flow) triples, a table with those columns, a DataFrame with "
@@ -36,9 +20,9 @@ _FORMS = (
 )
 
 
-def flow_rows(flows: Any, index: RegionIndex) -> tuple[FlowRows, dict[int, Any] | None]:
+def flow_rows(flows: Any, index: RegionIndex) -> tuple[tables.FlowRows, dict[int, Any] | None]:
     """Return the rows and, for triples, those flows by position that are a Series or an array."""
-    if isinstance(flows, FlowRows):
+    if isinstance(flows, tables.FlowRows):
         return flows, None
     if isinstance(flows, pd.Series) and flows.index.nlevels > 1:
         names = (
@@ -50,7 +34,7 @@ def flow_rows(flows: Any, index: RegionIndex) -> tuple[FlowRows, dict[int, Any] 
     if isinstance(flows, Mapping) and all(isinstance(pair, tuple) for pair in flows):
         flows = [(*pair, flow) for pair, flow in flows.items()]
     if isinstance(flows, str | os.PathLike):
-        return load_flows(flows)[0], None
+        return tables.load_flows(flows)[0], None
     # A bare 3 x 3 matrix would pass for three triples.
     if flows is not None and (
         isinstance(flows, np.ndarray | Mapping | pd.Series | nx.Graph)
@@ -59,19 +43,20 @@ def flow_rows(flows: Any, index: RegionIndex) -> tuple[FlowRows, dict[int, Any] 
         raise GraphError(f"flows is of type {type(flows).__name__}. {_FORMS}")
     items = [] if flows is None else list(flows)
     if items and all(isinstance(item, str | os.PathLike) for item in items):
-        return load_flows(items)[0], None
+        return tables.load_flows(items)[0], None
     return _triple_rows(items)
 
 
 def _rows(
     origin: Any, destination: Any, flow: Any, day: np.ndarray | None, locate: Callable[[int], str]
-) -> FlowRows:
+) -> tables.FlowRows:
     try:
-        ends = shared_codes(origin, destination)
+        ends = tables.shared_codes(origin, destination)
     except TypeError:
         raise GraphError("a region among the flows is a list or the like. Use its key.") from None
     flow = pd.Series(flow)
-    rows = FlowRows(*ends, np.empty(len(flow)), day, np.arange(len(flow)), locate, GraphError)
+    values, marks = np.empty(len(flow)), np.arange(len(flow))
+    rows = tables.FlowRows(*ends, values, day, marks, locate, GraphError)
     if flow.dtype.kind not in "iuf":
         for position, value in enumerate(flow):
             if not is_number(value):
@@ -83,7 +68,7 @@ def _rows(
     return rows
 
 
-def _triple_rows(items: list[Any]) -> tuple[FlowRows, dict[int, Any]]:
+def _triple_rows(items: list[Any]) -> tuple[tables.FlowRows, dict[int, Any]]:
     columns = np.empty((3, len(items)), dtype=object)
     varying = {}
     for position, item in enumerate(items):
@@ -97,13 +82,13 @@ def _triple_rows(items: list[Any]) -> tuple[FlowRows, dict[int, Any]]:
     return _rows(columns[0], columns[1], columns[2], None, "flows[{}]".format), varying
 
 
-def _frame_rows(frame: pd.DataFrame, index: RegionIndex) -> FlowRows:
+def _frame_rows(frame: pd.DataFrame, index: RegionIndex) -> tables.FlowRows:
     if _holds_triples(frame, index):
         frame = frame.set_axis(["origin", "destination", "flow"], axis="columns")
     headers = list(frame.columns)
     known = [index.find(header) is not None for header in headers]
     if sum(known) > len(known) / 2:
-        corner = str(headers[0]).startswith("Unnamed") or count_known([str(headers[0])])
+        corner = str(headers[0]).startswith("Unnamed") or tables.count_known([str(headers[0])])
         labelled = not known[0] and (corner or frame.dtypes.iloc[0].kind == "O")
         return _matrix_rows(frame.set_index(headers[0]) if labelled else frame)
     levels = [name for name in frame.index.names if name is not None and name not in headers]
@@ -111,8 +96,10 @@ def _frame_rows(frame: pd.DataFrame, index: RegionIndex) -> FlowRows:
         frame, levels = frame.rename_axis("date"), ["date"]
     table = frame.reset_index(levels) if levels else frame
     headers = list(table.columns)
-    origin, destination = (end_column(headers, role, []) for role in ("origin", "destination"))
-    flow, day = (best_columns(headers, role) for role in ("flow", "date"))
+    origin, destination = (
+        tables.end_column(headers, role, []) for role in ("origin", "destination")
+    )
+    flow, day = (tables.best_columns(headers, role) for role in ("flow", "date"))
     if origin is None or destination is None or len(flow) != 1:
         raise GraphError(
             f"the flows have the columns {listing(map(repr, headers))}. Name them origin, "
@@ -122,7 +109,7 @@ def _frame_rows(frame: pd.DataFrame, index: RegionIndex) -> FlowRows:
     day = day or [i for i, dtype in enumerate(table.dtypes) if dtype.kind == "M"]
     if len(day) > 1:
         raise GraphError("the flows have several columns of dates. Keep one, and name it date.")
-    if not says_daily(str(headers[flow[0]])):
+    if not tables.says_daily(str(headers[flow[0]])):
         _warn_of_periods(table, day)
     row_labels = frame.index
 
@@ -130,7 +117,8 @@ def _frame_rows(frame: pd.DataFrame, index: RegionIndex) -> FlowRows:
         return f"the flows, row {row_labels[position]}"
 
     days = _days(table.iloc[:, day[0]], locate) if day and len(table) else None
-    return _rows(*(table.iloc[:, i] for i in (origin, destination, flow[0])), days, locate)  # type: ignore[call-arg]
+    starts, ends, people = (table.iloc[:, i] for i in (origin, destination, flow[0]))
+    return _rows(starts, ends, people, days, locate)
 
 
 def _holds_triples(frame: pd.DataFrame, index: RegionIndex) -> bool:
@@ -152,7 +140,8 @@ def _are_regions(cells: np.ndarray, index: RegionIndex) -> bool:
 def _warn_of_periods(table: pd.DataFrame, day: list[int]) -> None:
     for column in day or range(table.shape[1]):
         header, dtype = table.columns[column], table.dtypes.iloc[column]
-        if period_days(header) or (isinstance(dtype, pd.PeriodDtype) and dtype != "period[D]"):
+        periods = isinstance(dtype, pd.PeriodDtype) and dtype != "period[D]"
+        if periods or tables.period_days(header):
             warn(
                 f"the flows' column {header!r} holds periods, but the flows were taken as people "
                 "per day. If they are totals, divide them. Then head them 'people per day'."
@@ -160,10 +149,10 @@ def _warn_of_periods(table: pd.DataFrame, day: list[int]) -> None:
             return
 
 
-def _matrix_rows(matrix: pd.DataFrame) -> FlowRows:
+def _matrix_rows(matrix: pd.DataFrame) -> tables.FlowRows:
     if (
-        corner_says(matrix.index.name) == "destination"
-        or corner_says(matrix.columns.name) == "origin"
+        tables.corner_says(matrix.index.name) == "destination"
+        or tables.corner_says(matrix.columns.name) == "origin"
     ):
         matrix = matrix.T
     down, across = (_as_objects(axis) for axis in matrix.axes)
@@ -187,20 +176,20 @@ def _days(column: pd.Series, locate: Callable[[int], str]) -> np.ndarray:
     labels = pd.Index(labels.tolist())
     whole = labels.dtype.kind in "iuf" and all(float(label).is_integer() for label in labels)
     if whole and abs(labels.to_numpy()).max() < 10_000:
-        if fold(str(column.name)) not in {"day", "date", "t"}:
+        if tables.fold(str(column.name)) not in {"day", "date", "t"}:
             raise GraphError(
                 f"the flows' column {column.name!r} holds numbers, not dates. "
                 "Give dates, or day numbers in a column named day."
             )
         return labels.to_numpy(dtype=np.int64)[codes]
     dates = as_dates(labels)
-    if dates is not None and dates.year.min() >= FIRST_YEAR and dates.year.max() <= LAST_YEAR:
+    if dates is not None and dates.year.isin(range(tables.FIRST_YEAR, tables.LAST_YEAR + 1)).all():
         return dates.to_numpy(dtype="datetime64[ns]")[codes]
     try:
-        return parse_dates([str(label) for label in labels])[codes]
-    except BadValue as bad:
+        return tables.parse_dates([str(label) for label in labels])[codes]
+    except tables.BadValue as bad:
         raise GraphError(
             f"{locate(int((codes == bad.position).argmax()))}: {labels[bad.position]!r} is not "
-            f"plainly a date {IN_YEARS}. Convert the column with pandas.to_datetime, or give "
-            "day numbers."
+            f"plainly a date {tables.IN_YEARS}. Convert the column with pandas.to_datetime, or "
+            "give day numbers."
         ) from None

@@ -1,8 +1,9 @@
 """Files of regions, flows and boundaries to a graph, as commands and scenario files ask for it."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import networkx as nx
 import numpy as np
@@ -19,16 +20,13 @@ from metapop.graph._nodes import region_nodes
 from metapop.graph._storage import MANIFEST, graph_files, graph_folder, save_graph
 
 
-class Imported(NamedTuple):
-    graph: nx.DiGraph
-    readings: list[str]  # what each table was taken to be
-    flows: tables.FlowRows | None
-
-
 def graph_from_files(
     regions: Path, flows: list[Path], geometry: Path | None, options: Mapping[str, Any]
-) -> Imported:
-    """`options` are named as a scenario's keys, and are left out or None where not given."""
+) -> tuple[nx.DiGraph, list[str], tables.FlowRows | None]:
+    """Return the graph, what each table was taken to be, and the rows of flows.
+
+    `options` are named as a scenario's keys, and are left out or None where not given.
+    """
 
     def given(*names: str) -> dict[str, Any]:
         return {name: options[name] for name in names if options.get(name) is not None}
@@ -36,23 +34,17 @@ def graph_from_files(
     attributes = coupling_attributes(options.get("coupling", "counts"), options.get("time_away"))
     check_fill(fill := options.get("fill"), GraphError)
     text = tables.Options(options.get("regions_sheet"), **given("encoding", "decimal"))
+    key, population = options.get("key"), options.get("population")
     try:
-        table, about = tables.load_regions(
-            regions, options.get("key"), options.get("population"), text
-        )
+        table, about = tables.load_regions(regions, key, population, text)
     except DataError as error:
         message = str(error).replace("sheet= (--sheet)", "regions_sheet (--regions-sheet)")
         raise DataError(message) from None
+    nodes = with_geometry(*region_nodes(table, None, None), geometry, replace(text, sheet=None))
     named = tables.FlowColumns(**given("origin", "destination", "flow", "date", "rows"))
-    text = tables.Options(**given("sheet", "encoding", "decimal", "dayfirst"))
-    rows, readings = (
-        tables.load_flows(flows, named, text, **given("per_days", "scale")) if flows else (None, [])
-    )
-    nodes, crs = with_geometry(
-        *region_nodes(table, None, None), geometry, tables.Options(**given("encoding"))
-    )
-    G = connect(nodes, crs, rows, fill, str(regions), attributes)
-    return Imported(G, [about, *readings], rows)
+    text, factors = tables.Options(**given(*vars(text))), given("per_days", "scale")
+    rows, readings = tables.load_flows(flows, named, text, **factors) if flows else (None, [])
+    return connect(*nodes, rows, fill, str(regions), attributes), [about, *readings], rows
 
 
 def ingest_tables(

@@ -6,8 +6,6 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
 from metapop._support import did_you_mean
 from metapop.errors import ModelError
 from metapop.model._expression import OPERATIONS, Apply, Expression, Name, evaluate, names_in, walk
@@ -27,10 +25,6 @@ class Transition:
     source: str | None
     target: str | None
     rate: Expression
-
-    @property
-    def names(self) -> list[str]:
-        return names_in(self.rate)
 
 
 @dataclass(frozen=True)
@@ -66,12 +60,6 @@ class Equations:
             return known[name]
 
         return value
-
-    def rates(self, values: Mapping[str, Any]) -> list[Any]:
-        """Return each transition's people per day, given compartments, parameters and `t`."""
-        value_of = self.lookup(values.__getitem__)
-        with np.errstate(all="ignore"):
-            return [evaluate(transition.rate, value_of) for transition in self.transitions]
 
     def involves_others(self, transition: Transition) -> bool:
         """Tell whether the rate depends on a compartment besides the transition's source."""

@@ -7,15 +7,7 @@ from typing import Any, Self
 
 from metapop._support import is_number
 from metapop.errors import ModelError
-from metapop.model._checks import (
-    as_dict,
-    as_ordered_texts,
-    as_texts,
-    check_first_compartment,
-    check_known,
-    check_meaning_of_infected,
-    check_signature,
-)
+from metapop.model import _checks
 from metapop.model._display import model_facts, model_html, model_text
 from metapop.model._equations import Derivative, Equations, parse_equations
 
@@ -65,11 +57,11 @@ class Model:
     ) -> None:
         if isinstance(transitions, str):
             transitions = [line.strip() for line in transitions.splitlines() if line.strip()]
-        lines = as_ordered_texts(transitions, "transitions")
+        lines = _checks.as_ordered_texts(transitions, "transitions")
         if not lines:
             raise ModelError("a model needs at least one transition, such as 'I -> R: 0.2 * I'.")
-        params = as_dict(params, "params")
-        define = {key: str(text) for key, text in as_dict(define, "define").items()}
+        params = _checks.as_dict(params, "params")
+        define = {key: str(text) for key, text in _checks.as_dict(define, "define").items()}
         self._declare(parse_equations(lines, params, define), params, infected, travel, name)
 
     @classmethod
@@ -96,24 +88,25 @@ class Model:
         >>> Model.from_function(si, ["S", "I"], params={"beta": 0.3}, infected=["I"]).name
         'si'
         """
-        names = as_ordered_texts(compartments, "compartments")
+        names = _checks.as_ordered_texts(compartments, "compartments")
         if not callable(derivative) or not names or len(set(names)) < len(names):
             raise ModelError(
                 "from_function needs a function derivative(t, state, params) and a list of "
                 "distinct compartments."
             )
-        check_signature(derivative)
-        model, params = cls.__new__(cls), as_dict(params, "params")
+        _checks.check_signature(derivative)
+        model, params = cls.__new__(cls), _checks.as_dict(params, "params")
         equations = replace(parse_equations((), params, {}, names), derivative=derivative)
-        model._declare(equations, params, infected, travel, getattr(derivative, "__name__", None))
+        name = getattr(derivative, "__name__", None)
+        model._declare(equations, params, infected, travel, name)  # noqa: SLF001
         return model
 
     def __call__(self, /, **params: Any) -> Self:
         """Return a copy of the model with other default values for some parameters."""
         for name in params:
-            check_known(name, "parameter", self._params, "the call")
+            _checks.check_known(name, "parameter", self._params, "the call")
         model = copy.copy(self)
-        model._params = {**self._params, **params}
+        model._params = {**self._params, **params}  # noqa: SLF001
         return model
 
     @property
@@ -169,22 +162,22 @@ class Model:
             # Only where the textbook letters leave no doubt; otherwise a result asks.
             textbook = set(self.compartments) <= set("SEIR")
             infected = [c for c in self.compartments if textbook and c in "EI"]
-        self._infected = tuple(dict.fromkeys(as_texts(infected, "infected")))
+        self._infected = tuple(dict.fromkeys(_checks.as_texts(infected, "infected")))
         if not isinstance(travel, Mapping):
-            movers = self.compartments if travel is None else as_texts(travel, "travel")
+            movers = self.compartments if travel is None else _checks.as_texts(travel, "travel")
             travel = dict.fromkeys(movers, 1.0)
         for compartment in self._infected:
-            check_known(compartment, "compartment", self.compartments, "infected=")
+            _checks.check_known(compartment, "compartment", self.compartments, "infected=")
         for compartment, weight in travel.items():
-            check_known(compartment, "compartment", self.compartments, "travel=")
+            _checks.check_known(compartment, "compartment", self.compartments, "travel=")
             if not is_number(weight) or not 0 <= weight < float("inf"):
                 raise ModelError(
                     f"the travel weight of {compartment} is {weight!r}. Give a finite number, "
                     "zero or more."
                 )
         self._travel = {c: float(travel[c]) for c in self.compartments if travel.get(c)}
-        check_meaning_of_infected(equations, params, self._infected)
-        check_first_compartment(equations, self._infected)
+        _checks.check_meaning_of_infected(equations, params, self._infected)
+        _checks.check_first_compartment(equations, self._infected)
 
 
 def checked_model(model: object) -> Model:
@@ -197,4 +190,4 @@ def checked_model(model: object) -> Model:
 
 
 def equations_of(model: Model) -> Equations:
-    return model._equations
+    return model._equations  # noqa: SLF001

@@ -13,9 +13,9 @@ def from_options(
     options: Mapping[str, Any], beta: float, days: float
 ) -> tuple[Scenario, list[str]]:
     """Return the scenario, and a note on each of `beta` and `days` that it had to assume."""
-    model, folder, notes = built_in_model(options["model"]).name, as_path(options["graph"]), []
-    G, settings = read_graph(folder), {**options, "model": model}
-    if model == "SI" and not options["params"]:
+    model, folder, notes = built_in_model(options["model"]), as_path(options["graph"]), []
+    G, settings = read_graph(folder), {**options, "model": model.name}
+    if model.name == "SI" and not options["params"]:
         settings["params"] = {"beta": beta}
         notes.append(
             f"Assumed: beta = {beta} a day, the early growth of COVID-19 in Wuhan. "
@@ -26,4 +26,4 @@ def from_options(
         notes.append(f"Assumed: {days} days, as the flows have none. Set your own with --days.")
     settings = {key: value for key, value in settings.items() if value is not None}
     check_keys(settings)
-    return Scenario(G, completed(settings), graph_files(folder)), notes
+    return Scenario(G, model, completed(settings), graph_files(folder)), notes

@@ -32,13 +32,10 @@ def load_graph(given: Any, folder: Path) -> tuple[nx.DiGraph, list[Path]]:
         return _from_folder(table, path_from(folder, table["folder"]))
     if "regions" not in table:
         raise DataError("[graph] names no regions. Give regions and flows as files, or a folder.")
-    places = {
-        k: path_from(folder, text) for k, text in picked(table, "regions", "geometry").items()
-    }
-    flows = (
-        apart_from(_flow_files(table["flows"], folder), places.values()) if "flows" in table else []
-    )
-    G = graph_from_files(places["regions"], flows, places.get("geometry"), table).graph
+    places = {k: path_from(folder, table[k]) for k in picked(table, "regions", "geometry")}
+    flows = _flow_files(table["flows"], folder) if "flows" in table else []
+    flows = apart_from(flows, places.values())
+    G = graph_from_files(places["regions"], flows, places.get("geometry"), table)[0]
     return G, [*(file for path in places.values() for file in _with_sidecars(path)), *flows]
 
 
@@ -49,9 +46,7 @@ def _from_folder(table: Mapping[str, Any], saved: Path) -> tuple[nx.DiGraph, lis
             "Keep one of them."
         )
     G = read_graph(saved)
-    G.graph |= coupling_attributes(
-        table.get("coupling", G.graph["coupling"]), table.get("time_away")
-    )
+    G.graph |= coupling_attributes({**G.graph, **table}["coupling"], table.get("time_away"))
     return G, graph_files(saved)
 
 

@@ -4,11 +4,11 @@ import hashlib
 import json
 import os
 import platform
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from importlib import metadata
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from metapop import __version__
 from metapop._support import as_path, staged_folder
@@ -16,22 +16,32 @@ from metapop.errors import DataError
 from metapop.scenario._scenario import Scenario
 from metapop.tables import reading
 
+# Returns all that the command has warned of so far, for the report and the record.
+Warned = Callable[[], list[str]]
 RECORD = "run.json"
 _LIBRARIES = ("numpy", "scipy", "pandas", "numba")
 # What only some runs write. Left by an earlier run, these would pass for this one's.
 _OCCASIONAL = ("alternatives.csv", "chance.png", "result.nc", "fit.csv", "fit.png")
 
 
+class Stage(NamedTuple):
+    """Files go to `path`, on their way to `out`."""
+
+    path: Path
+    out: Path
+    warned: Warned
+
+
 @contextmanager
-def output_folder(out: Path, inputs: list[Path]) -> Iterator[Path]:
+def output_folder(given: Path, inputs: list[Path], warned: Warned) -> Iterator[Stage]:
     """Yield a scratch folder, whose files all replace the last run's if the block succeeds."""
-    out = as_path(out)  # the shells of Windows leave ~ to the program
+    out = as_path(given)  # the shells of Windows leave ~ to the program
     # Only what the last run says that it wrote may be removed: the rest is the user's.
     last = last_record(out, "outputs", list)
     outdated = [name for name in _OCCASIONAL if name in last]
     with staged_folder(out, inputs=inputs, outdated=outdated) as stage:
         try:
-            yield stage
+            yield Stage(stage, given, warned)
         except DataError as error:
             raise DataError(str(error).replace(str(stage), str(out))) from error
 

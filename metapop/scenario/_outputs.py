@@ -1,6 +1,6 @@
 """Run a scenario, and write its tables, maps and report."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -12,12 +12,9 @@ from metapop.engine import Ensemble, record_of
 from metapop.scenario._arrival_tables import alternatives_table, region_table
 from metapop.scenario._graph import picked
 from metapop.scenario._outcomes import Outcome, SampledEnsemble, arrival_rule, run_all
-from metapop.scenario._output_folder import checksums, output_folder, write_record
+from metapop.scenario._output_folder import Stage, Warned, checksums, output_folder, write_record
 from metapop.scenario._scenario import Scenario, check_values, folder_of, located
 from metapop.tables import write_csv
-
-# Returns all that the command has warned of so far, for the report and the record.
-Warned = Callable[[], list[str]]
 
 
 class Outputs(NamedTuple):
@@ -31,47 +28,39 @@ def write_run(scenario: Scenario, out: Path, warned: Warned, notes: Sequence[str
     sums, _ = checksums(scenario.files, folder_of(scenario)), scenario.simulators
     check_values(scenario)
     # The folder comes first, so that one that cannot be written to costs no long run.
-    with output_folder(out, scenario.files) as stage:
-        return write_outputs(stage, out, scenario, run_all(scenario), sums, warned, notes)
+    with output_folder(out, scenario.files, warned) as stage:
+        return write_outputs(stage, scenario, run_all(scenario), sums, notes)
 
 
 def write_outputs(
-    stage: Path,
-    out: Path,
-    scenario: Scenario,
-    outcomes: Mapping[str, Outcome],
-    sums: Mapping[str, str],
-    warned: Warned,
-    notes: Sequence[str],
-    **facts: Any,
+    stage: Stage, scenario: Scenario, outcomes: Any, sums: dict[str, str], notes: Any, **facts: Any
 ) -> Outputs:
-    """Write the files to `stage`, on their way to `out`. `facts` go in the record."""
-    name, baseline = next(iter(outcomes.items()))
+    """Write the files of the outcomes by name. `notes` go in the report, and `facts` on record."""
+    folder, (name, baseline) = stage.path, next(iter(outcomes.items()))
     if baseline.model.infected and not record_of(baseline).initial_infected.any():
         warn("nobody is infected at the start. If somebody should be, give initial.")
     with located(scenario.path):
-        tables = {
-            name: region_table(each, arrival_rule(scenario)) for name, each in outcomes.items()
-        }
-    write_csv(tables[name], stage / "arrival.csv")
+        rule = arrival_rule(scenario)
+        tables = {name: region_table(each, rule) for name, each in outcomes.items()}
+    write_csv(tables[name], folder / "arrival.csv")
     if len(outcomes) > 1:
-        write_csv(alternatives_table(outcomes, tables), stage / "alternatives.csv")
+        write_csv(alternatives_table(outcomes, tables), folder / "alternatives.csv")
     look = picked(scenario.settings, "threshold", "by", "language")
     titled = look | picked(scenario.settings, "title")
-    plot.save_figure(plot.arrival_map(baseline, **titled), stage / "arrival.png")
+    plot.save_figure(plot.arrival_map(baseline, **titled), folder / "arrival.png")
     if isinstance(baseline, Ensemble):
-        plot.save_figure(plot.arrival_map(baseline, chance_by=True, **look), stage / "chance.png")
+        plot.save_figure(plot.arrival_map(baseline, chance_by=True, **look), folder / "chance.png")
     else:
-        baseline.save(stage / "result.nc")
+        baseline.save(folder / "result.nc")
     listed = {text for each in outcomes.values() for text in record_of(each).warnings}
-    lines = [text for text in warned() if text not in listed]
+    lines = [text for text in stage.warned() if text not in listed]
     lines += [*notes, *_sample_note(baseline)]
     inputs = listing(f"{path} ({digest[:12]})" for path, digest in sums.items())
     lines.append(f"Inputs, with the start of their SHA-256: {inputs}.")
     shown = outcomes if len(outcomes) > 1 else baseline
-    plot.report(shown, stage / "report.html", notes=lines, **titled)
-    names = write_record(stage, scenario, sums, facts | {"warnings": warned()})
-    return Outputs(outcomes, tables, [out / name for name in names])
+    plot.report(shown, folder / "report.html", notes=lines, **titled)
+    names = write_record(folder, scenario, sums, facts | {"warnings": stage.warned()})
+    return Outputs(outcomes, tables, [stage.out / name for name in names])
 
 
 def _sample_note(outcome: Outcome) -> list[str]:

@@ -1,5 +1,6 @@
 """A scenario: settings, checked and turned into a simulator for each alternative."""
 
+import functools
 import secrets
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
@@ -13,7 +14,7 @@ import pandas as pd
 
 from metapop import analysis, models
 from metapop._support import PathLike, as_path, counted, did_you_mean, listing, warn
-from metapop.engine import Intervention, Result, Simulator, by_position, checked_quantity
+from metapop.engine import METHODS, Intervention, Result, Simulator, by_position, checked_quantity
 from metapop.errors import DataError, MetapopError, ModelError, SimulationError
 from metapop.graph import RegionIndex
 from metapop.model import Model
@@ -22,17 +23,7 @@ from metapop.scenario._observed import observed_cases
 from metapop.scenario._schema import check_keys, misplaced
 from metapop.scenario._toml import read_toml
 
-_FOR_THE_ENGINE = (
-    "start",
-    "end",
-    "days",
-    "method",
-    "seed",
-    "rtol",
-    "steps_per_day",
-    "initial",
-    "params",
-)
+_FOR_THE_ENGINE = ("start", "end", "days", "method", "seed", "rtol", "steps_per_day", "initial")
 _LANGUAGES = ("en", "zh")
 
 
@@ -43,6 +34,7 @@ class Scenario:
     Attributes
     ----------
     graph : networkx.DiGraph
+    model : Model
     settings : mapping
         The file's keys, with the method and the seed settled.
     files : list of Path
@@ -52,6 +44,7 @@ class Scenario:
     """
 
     graph: nx.DiGraph
+    model: Model
     settings: Mapping[str, Any]
     files: list[Path]
     path: Path | None = None
@@ -61,11 +54,10 @@ class Scenario:
         """A Simulator by name for the baseline, and then for each alternative."""
         settings = self.settings
         with located(self.path):
-            model, given = _model(settings), picked(settings, *_FOR_THE_ENGINE)
-            baseline = Simulator(
-                self.graph, model, interventions=interventions_in(settings), **given
-            )
-            checked_quantity(settings.get("by", "infected"), model)
+            given = picked(settings, "params", *_FOR_THE_ENGINE)
+            given["interventions"] = interventions_in(settings)
+            baseline = Simulator(self.graph, self.model, **given)
+            checked_quantity(settings.get("by", "infected"), self.model)
         check_values(self, fitting="fit" in settings)
         simulators = {settings.get("name", "Baseline"): baseline}
         for changes in settings.get("alternatives", ()):
@@ -78,13 +70,10 @@ class Scenario:
                         "it changes nothing. Give it params, initial or interventions; "
                         "interventions = [] means none."
                     )
-                simulators[name] = baseline.replace(
-                    params=_merged(
-                        settings.get("params", {}), changes.get("params", {}), self.graph
-                    ),
-                    interventions=interventions_in({**settings, **changes}),
-                    **picked(changes, "initial"),
-                )
+                new = picked(changes, "initial")
+                new["params"] = _merged(settings, changes, self.graph)
+                new["interventions"] = interventions_in({**settings, **changes})
+                simulators[name] = baseline.replace(**new)
         return simulators
 
     def run(self, *, keep: Callable[[Result], Any] | None = None) -> dict[str, Any]:
@@ -93,22 +82,22 @@ class Scenario:
         `keep` reduces each run of an ensemble, as in `Simulator.ensemble`.
         """
         runs, workers = self.settings.get("runs"), self.settings.get("workers")
-        simulators, outcomes = self.simulators, {}
+        simulators, outcomes = self.simulators, dict[str, Any]()
         check_values(self)
         if keep is not None and runs is None:
             raise DataError(f"keep is for many runs. Add runs to {self.path}, or leave keep out.")
         for name, sim in simulators.items():
             with located(self.path), located(repr(name) if len(simulators) > 1 else None):
-                outcomes[name] = (
-                    sim.run() if runs is None else sim.ensemble(runs, keep=keep, workers=workers)
-                )
+                many = functools.partial(sim.ensemble, keep=keep, workers=workers)
+                outcomes[name] = sim.run() if runs is None else many(runs)
         return outcomes
 
     def fit(self, observed: pd.DataFrame | pd.Series | None = None) -> "analysis.Fit":
         """Fit the baseline as the ``[fit]`` table says: to its file of cases, or to `observed`."""
         table, baseline = fit_table(self), next(iter(self.simulators.values()))
         if observed is None:
-            observed = observed_cases(table, observed_path(self), self.graph)
+            path = path_from(folder_of(self), table["observed"])
+            observed = observed_cases(table, path, self.graph)
         options = picked(table, "loss", "cumulative", "robust", "starts", "max_steps")
         options |= picked(self.settings, "seed", "workers")
         with located(self.path):
@@ -136,9 +125,9 @@ def load(path: PathLike) -> Scenario:
     settings = read_toml(file)
     with located(file):
         check_keys(settings)
-        _model(settings)  # a slip in it need not wait for a large graph
+        model = _model(settings)
         graph, files = load_graph(settings["graph"], file.parent)
-        return Scenario(graph, completed(settings), [file, *files], file)
+        return Scenario(graph, model, completed(settings), [file, *files], file)
 
 
 def folder_of(scenario: Scenario) -> Path:
@@ -152,7 +141,7 @@ def interventions_in(table: Mapping[str, Any]) -> list[Intervention]:
 
 def check_values(scenario: Scenario, fitting: bool = False) -> None:
     """Refuse parameters that nothing gives a value."""
-    settings, model, nodes = scenario.settings, _model(scenario.settings), scenario.graph.nodes
+    settings, model, nodes = scenario.settings, scenario.model, scenario.graph.nodes
     given = {name for each in (settings, *nodes.values()) for name in each.get("params") or ()}
     if fitting:
         given |= {each["name"] for each in settings["fit"]["free"]}
@@ -169,16 +158,12 @@ def fit_table(scenario: Scenario) -> Mapping[str, Any]:
             f"{scenario.path} has nothing to fit. Add a [fit] table with observed and quantity, "
             "and a [[fit.free]] with name, low and high for each unknown."
         )
-    if scenario.settings["method"] == "stochastic":
+    if _is_random(scenario.settings["method"]):
         raise DataError(
             f"{scenario.path} has random runs, and a fit needs the same values to give the same "
             'run. For the fit, choose the method "ode" or "daily" and leave runs out.'
         )
     return scenario.settings["fit"]
-
-
-def observed_path(scenario: Scenario) -> Path:
-    return path_from(folder_of(scenario), fit_table(scenario)["observed"])
 
 
 def completed(settings: Mapping[str, Any]) -> dict[str, Any]:
@@ -187,9 +172,9 @@ def completed(settings: Mapping[str, Any]) -> dict[str, Any]:
     settled = {**settings, "method": method}
     if settings.get("language", "en") not in _LANGUAGES:
         raise DataError(f"language is {settings['language']!r:.60}. Choose 'en' or 'zh'.")
-    if method == "stochastic":
+    if _is_random(method):
         return {"seed": secrets.randbelow(10**9)} | settled
-    if method in ("ode", "daily") and "runs" in settings:
+    if method in METHODS and "runs" in settings:
         raise SimulationError(
             f"method {method!r} has no chance in it, so all the runs would be the same. "
             "Choose the method 'stochastic', or leave runs out."
@@ -197,6 +182,10 @@ def completed(settings: Mapping[str, Any]) -> dict[str, Any]:
     if "seed" in settings and "fit" not in settings:
         warn(f"the seed changes nothing, since method {method!r} has no chance in it.")
     return settled
+
+
+def _is_random(method: str) -> bool:
+    return method in METHODS and METHODS[method].random
 
 
 @contextmanager
@@ -229,8 +218,9 @@ def _model(settings: Mapping[str, Any]) -> Model:
     return model
 
 
-def _merged(below: Mapping[str, Any], above: Mapping[str, Any], G: nx.DiGraph) -> dict[str, Any]:
-    """Put parameters on top of others. Regions that `above` does not name keep their values."""
+def _merged(base: Mapping[str, Any], changes: Mapping[str, Any], G: nx.DiGraph) -> dict[str, Any]:
+    """Put an alternative's params on the baseline's. Regions that it omits keep their values."""
+    below, above = base.get("params", {}), changes.get("params", {})
     index, merged = RegionIndex.of(G), {**below, **above}
 
     def by_key(name: str, value: Any) -> dict[Any, float]:

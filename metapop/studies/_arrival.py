@@ -19,7 +19,7 @@ BETAS = ("0.2213", "0.2159", "0.2070")
 
 def wuhan_index(direction: str) -> pd.Series:
     table = published("wuhan_index.csv", "date")
-    return table[table["direction"] == direction].loc["2020", "index"]
+    return table[table["direction"] == direction]["index"]["2020":]
 
 
 def graph() -> nx.DiGraph:
@@ -153,7 +153,7 @@ def _pictures(G: nx.DiGraph, fits: dict[str, mp.Fit], table: pd.DataFrame) -> An
     ax.plot(known["expected"], names, ".", label="Ours")
     ax.plot(known["observed"], names, "kx", label="Observed")
     days = pd.date_range("2020-01-01", LAST_DAY, freq="2D")
-    ax.set_xticks(days, days.day)
+    ax.set_xticks(days, days.day.astype(str))
     ax.set(xlabel="Day of January 2020, to the last day of travel", ymargin=0.02)
     legend(ax)
     curves = {f"Fit through {day}": fit.result for day, fit in fits.items()}

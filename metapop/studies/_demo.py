@@ -8,6 +8,7 @@ import pandas as pd
 from metapop._support import as_path, bundled
 from metapop.errors import DataError
 from metapop.graph import graph_files, write_graph
+from metapop.models import SI
 from metapop.scenario import Scenario, Warned, checksums, last_record, output_folder, write_outputs
 from metapop.studies._demo_outbreak import against_observed, wuhan_graph
 
@@ -25,19 +26,17 @@ _NOTES = (
 def write_demo(out: Path, warned: Warned) -> tuple[pd.DataFrame, str, list[Path]]:
     """Return predicted and observed days by province, a verdict on them, and the files written."""
     template, data = _TEMPLATE.read_bytes(), bundled("")
-    with output_folder(out, []) as stage:
+    with output_folder(out, [], warned) as stage:
         _keep_the_users_work(as_path(out), template)
         G = wuhan_graph(data)
-        (stage / _SCENARIO).write_bytes(template)
-        files = [stage / _SCENARIO, *write_graph(G, stage / _GRAPH)]
-        scenario = Scenario(G, tomllib.loads(template.decode("utf-8")), files)
-        results, sums = scenario.run(), checksums(files, stage)
+        (stage.path / _SCENARIO).write_bytes(template)
+        files = [stage.path / _SCENARIO, *write_graph(G, stage.path / _GRAPH)]
+        scenario = Scenario(G, SI, tomllib.loads(template.decode("utf-8")), files)
+        results, sums = scenario.run(), checksums(files, stage.path)
         table = against_observed(results["Baseline"], data)
-        error = table["error"].abs().mean(skipna=False)
-        verdict = (
-            f"Mean error against the observed days: {error:.2f} days over {len(table)} provinces."
-        )
-        outputs = write_outputs(stage, out, scenario, results, sums, warned, [*_NOTES, verdict])
+        error = f"{table['error'].abs().mean(skipna=False):.2f} days over {len(table)} provinces"
+        verdict = f"Mean error against the observed days: {error}."
+        outputs = write_outputs(stage, scenario, results, sums, [*_NOTES, verdict])
     table = table.rename(index=dict(G.nodes(data="name_en")))
     return table, f"{verdict}\n{_LEFT_OUT}", outputs.files
 

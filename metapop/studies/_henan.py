@@ -91,7 +91,7 @@ def _final(result: mp.Result) -> float:
 def _pictures(fits: Any, contacts: Any, discharge: Any) -> Any:
     curves, cases = mp.plot.curves, "Cases so far"
     both = curves(fits, CASES, observed=reported(), title="Two fits, two outcomes", label=cases)
-    both.set_xlim(pd.Timestamp("2020-01-22"), pd.Timestamp("2020-04-15"))
+    both.set(xlim=pd.to_datetime(["2020-01-22", "2020-04-15"]))
     return {
         "fit": both,
         "contacts": curves(contacts, CASES, title="Fewer contacts at first", label=cases),

@@ -110,7 +110,7 @@ def _number_rows(ours: pd.DataFrame) -> list[Row]:
     )
     wuhan = [
         Row(f"Stage {name[-1]}: Wuhan's reproduction number", str(paper[name][WUHAN]), value, note)
-        for name, value, note in zip(ours, ours.loc[WUHAN], ("", "", later), strict=True)
+        for name, value, note in zip(ours.columns, ours.loc[WUHAN], ("", "", later), strict=True)
     ]
     return [
         *wuhan,
@@ -125,7 +125,7 @@ def _number_rows(ours: pd.DataFrame) -> list[Row]:
 
 def _case_rows(closed: mp.Result, resumed: dict[str, mp.Result]) -> list[Row]:
     cases, rho = closed["cumulative(H)"], SEIRQ.params["rho"]
-    early = cases.at["2020-01-23", WUHAN]
+    early = cases[WUHAN]["2020-01-23"]
     counted = "The paper does not say what it counted. Its figure is rho times the admissions."
     rows = [
         Row("Wuhan's admissions by 01-23", "2,214", early, counted),
@@ -136,7 +136,7 @@ def _case_rows(closed: mp.Result, resumed: dict[str, mp.Result]) -> list[Row]:
     for name, (_, stage) in PLANS.items():
         claim = "second wave" if stage == 1 else "no second wave"
         rows.append(Row(f"Extra admissions, resuming {name}", claim, extra[name].sum()))
-    rise = extra["03-02 under strong control"][JINGZHOU] / cases.at[END, JINGZHOU]
+    rise = extra["03-02 under strong control"][JINGZHOU] / cases[JINGZHOU][END]
     return [*rows, Row("Jingzhou's rise in that case, percent", "slight", 100 * rise)]
 
 

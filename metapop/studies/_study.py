@@ -18,7 +18,7 @@ from metapop.tables import write_csv
 class Row(NamedTuple):
     figure: str
     paper: str  # as printed there
-    ours: float
+    ours: Any  # a number, of whichever type pandas gave it
     note: str = ""  # why they differ
 
 

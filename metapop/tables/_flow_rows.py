@@ -3,7 +3,7 @@
 import dataclasses
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -93,7 +93,7 @@ def join_rows(parts: Sequence[FlowRows]) -> FlowRows:
             "flows_2020-01-22.csv, or leave that file out."
         )
     labels = pd.Index(list(dict.fromkeys(label for part in parts for label in part.labels)))
-    recodings = [labels.get_indexer(list(part.labels)) for part in parts]
+    recodings = [labels.get_indexer(pd.Index(part.labels)) for part in parts]
     locators = [part.locate for part in parts]
     return FlowRows(
         labels.tolist(),
@@ -106,7 +106,7 @@ def join_rows(parts: Sequence[FlowRows]) -> FlowRows:
     )
 
 
-def shared_codes(origin: object, destination: object) -> tuple[list, np.ndarray, np.ndarray]:
+def shared_codes(origin: Any, destination: Any) -> tuple[list, np.ndarray, np.ndarray]:
     """Return the labels of two columns together, and each column as positions in them."""
     (first, starts), (second, ends) = (
         pd.factorize(column, use_na_sentinel=False) for column in (origin, destination)

@@ -4,7 +4,8 @@ import shapely
 
 import metapop as mp
 from metapop import DataError, MetapopWarning, china
-from metapop.china import _backdrop, _boundaries
+from metapop.china import _boundaries
+from metapop.china import _regions as _backdrop
 from metapop.china._divisions import cities_of, codes_at, divisions
 from metapop.china._regions import shapes
 

@@ -8,7 +8,7 @@ import pytest
 import metapop as mp
 from metapop.scenario import _outcomes
 from tests.cli.commands import refused, succeeds
-from tests.cli.scenarios import arrival_days, days_in, rows_of, write_scenario
+from tests.scenario.scenarios import arrival_days, days_in, rows_of, write_scenario
 
 ARRIVAL = ("arrival", "towns", "--source", "武汉", "--infected", 10)
 OUT = Path("metapop-arrival")

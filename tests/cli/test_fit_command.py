@@ -8,7 +8,7 @@ import pytest
 import metapop as mp
 from metapop.scenario._observed import observed_cases
 from tests.cli.commands import metapop, refused, succeeds
-from tests.cli.scenarios import arrival_days, rows_of, write_scenario
+from tests.scenario.scenarios import arrival_days, rows_of, write_scenario
 
 pytestmark = pytest.mark.usefixtures("scratch")
 FIT = """graph = { regions = "regions.csv" }

@@ -10,8 +10,8 @@ import pytest
 
 import metapop as mp
 from tests.cli.commands import metapop, refused, succeeds
-from tests.cli.scenarios import arrival_days, contents, days_in, rows_of, write_scenario
 from tests.real_graphs import city_graph
+from tests.scenario.scenarios import arrival_days, contents, days_in, rows_of, write_scenario
 
 pytestmark = pytest.mark.usefixtures("scratch")
 OUT = Path("towns-results")

@@ -5,6 +5,7 @@ from fractions import Fraction
 import pytest
 
 from metapop import MetapopWarning, Model, ModelError, models
+from tests.model.rates import rates
 
 
 def test_an_error_shows_the_line_points_at_the_name_and_offers_the_near_miss():
@@ -24,7 +25,7 @@ def test_compartments_come_in_the_order_in_which_they_are_named():
 
 def test_definitions_may_come_in_any_order_and_may_replace_n():
     model = Model(["S -> I: force * S"], define={"force": "I / N", "N": "2 * half", "half": "S"})
-    assert model._equations.rates({"S": 10.0, "I": 4.0}) == [2]
+    assert rates(model, {"S": 10.0, "I": 4.0}) == [2]
 
 
 def test_calling_a_model_copies_it_with_new_defaults():
@@ -99,7 +100,7 @@ def test_divisions_count_as_nesting_for_the_brackets_before_them():
 def test_the_deepest_model_can_be_copied_and_pickled():
     model = Model(["I -> R: " + "1 + I * (" * 50 + "1 + I * I" + ")" * 50])
     for twin in (copy.deepcopy(model), pickle.loads(pickle.dumps(model))):
-        assert twin._equations.rates({"I": 1.0}) == [52]
+        assert rates(twin, {"I": 1.0}) == [52]
 
 
 def test_a_notebook_shows_the_equations():

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from metapop import Model, ModelError
 from metapop.model._expression import evaluate
 from metapop.model._parser import MAX_DEPTH, MAX_LENGTH, parse
+from tests.model.rates import rates
 
 PIECES = [*"SIt()+-*/^<>,.:[]'_ \n0é²", "**", "==", "->", "1e9", "exp", "min", "where", "\x00"]
 
@@ -65,7 +66,7 @@ def test_anything_outside_the_language_is_refused(rate, message):
 
 def test_a_long_sum_and_a_long_chain_of_definitions_need_no_deep_recursion():
     chain = {f"d{k}": f"d{k + 1} + 1" for k in range(1500)} | {"d1500": "+".join("S" * 4000)}
-    assert Model(["S -> I: d0"], define=chain)._equations.rates({"S": 1.0}) == [5500]
+    assert rates(Model(["S -> I: d0"], define=chain), {"S": 1.0}) == [5500]
 
 
 @settings(max_examples=300)
@@ -74,4 +75,4 @@ def test_any_text_gives_a_model_that_can_be_computed_or_a_model_error(head, piec
     with contextlib.suppress(ModelError):
         model = Model([head + "".join(pieces)])
         values = dict.fromkeys([*model.compartments, "t"], 1.0)
-        assert len(model._equations.rates(values)) == len(model.transitions)
+        assert len(rates(model, values)) == len(model.transitions)

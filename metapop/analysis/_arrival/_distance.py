@@ -10,8 +10,7 @@ from scipy import sparse
 from scipy.sparse import csgraph
 
 from metapop._support import DayLike, as_day, warn
-from metapop.analysis._arrival._days_of_travel import days_between
-from metapop.engine import by_position, region_labels
+from metapop.engine import by_position, days_between, region_labels
 from metapop.errors import DataError, GraphError
 from metapop.graph import Network
 

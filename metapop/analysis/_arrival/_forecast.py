@@ -7,9 +7,8 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 
-from metapop._support import DayLike, as_dates, day_text, is_number, one_or_several, warn
-from metapop.analysis._arrival._days_of_travel import days_between
-from metapop.engine import ONE_DAY, days_at, region_labels
+from metapop._support import DayLike, as_days, day_text, is_number, one_or_several, warn
+from metapop.engine import ONE_DAY, days_at, days_between, region_labels
 from metapop.errors import DataError, GraphError
 from metapop.graph import Network, RegionIndex
 
@@ -102,8 +101,7 @@ def _check_series(infected: Any, index: RegionIndex, origin: int) -> None:
 
 
 def _by_day(infected: pd.Series) -> pd.Series:
-    numbered = pd.api.types.is_integer_dtype(infected.index)
-    days = infected.index if numbered else as_dates(infected.index)
+    days = as_days(infected.index)
     if days is None or days.has_duplicates:
         raise DataError("infected needs an index of distinct dates or day numbers.")
     people = pd.to_numeric(infected, errors="coerce").to_numpy(float, na_value=np.nan)

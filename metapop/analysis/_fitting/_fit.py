@@ -17,7 +17,7 @@ from metapop.analysis._fitting._posterior import Posterior
 from metapop.analysis._fitting._screening import screened
 from metapop.analysis._fitting._search import Optimum, Search
 from metapop.analysis._fitting._trials import Map, Trials
-from metapop.engine import Inputs, Result, Simulator, core_count, solver_of
+from metapop.engine import Inputs, Result, Simulator, solver_of, worker_count
 from metapop.errors import DataError, SimulationError
 
 
@@ -83,7 +83,7 @@ def fit(
     inputs = solver_of(sim).inputs
     unknowns, notes = Unknowns(inputs, free), list[str]()
     starts, seed = _support.checked_count(starts, "starts", 1000), _support.checked_seed(seed) or 0
-    workers = core_count() if workers is None else _support.checked_count(workers, "workers", 1024)
+    workers = worker_count(workers, 1024)
     max_steps = 200 + 10 * len(unknowns) if max_steps is None else max_steps
     max_steps = _support.checked_count(max_steps, "max_steps")
     used = screened(observed, quantity, inputs, cumulative, loss != "least_squares", notes)

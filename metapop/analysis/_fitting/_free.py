@@ -12,12 +12,11 @@ from metapop._support import (
     as_day,
     check_switch,
     day_text,
-    did_you_mean,
     is_number,
     listing,
     one_or_several,
 )
-from metapop.engine import Inputs, Overrides, listed_positions, make_label
+from metapop.engine import Inputs, Overrides, check_settable, listed_positions, make_label
 from metapop.errors import ModelError
 
 _WIDE = 100  # high / low, from which a range is searched on a log scale
@@ -152,15 +151,9 @@ def _is_log(free: Free) -> bool:
 
 
 def _labels(free: Free, inputs: Inputs) -> list[str]:
-    model = inputs.model
-    if free.name in model.compartments and free.low < 0:
+    if free.name in inputs.model.compartments and free.low < 0:
         raise ModelError(f"{free.name} counts people, so raise its bound of {free.low} to zero.")
-    if free.name not in (*model.params, *model.compartments):
-        known = [*model.params, *model.compartments[1:]]
-        raise ModelError(
-            f"Free names {free.name!r}, which is not a parameter or a compartment."
-            f"{did_you_mean(free.name, known)} Choose from {listing(known, 30)}."
-        )
+    check_settable(free.name, inputs.model)
     places, spans = _places(free, inputs), _spans(free, inputs)
     return [make_label(free.name, place, *span) for place in places for span in spans]
 

@@ -150,7 +150,7 @@ def _numbers(table: pd.DataFrame) -> np.ndarray:
     if bad.any():
         row, column = np.argwhere(bad)[0]
         raise DataError(
-            f"observed has '{table.iat[row, column]}' for {table.columns[column]!r} on "
+            f"observed has '{table.iat[row, column]!s}' for {table.columns[column]!r} on "
             f"{day_text(table.index[row])}. Give a finite number, or NaN for a gap."
         )
     return values

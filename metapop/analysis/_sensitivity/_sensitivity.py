@@ -10,6 +10,7 @@ import pandas as pd
 from scipy import stats
 from scipy.stats import qmc
 
+from metapop import engine
 from metapop._support import checked_choice, checked_count, checked_seed, listing, warn
 from metapop.analysis._fitting import Free, Unknowns, adds_up, check_bounds
 from metapop.analysis._sensitivity._indices import (
@@ -17,23 +18,13 @@ from metapop.analysis._sensitivity._indices import (
     sobol_design,
     sobol_indices,
 )
-from metapop.engine import (
-    Inputs,
-    Overrides,
-    Result,
-    Simulator,
-    Solver,
-    checked_quantity,
-    record_of,
-    solver_of,
-)
 from metapop.errors import ModelError, SimulationError
 
-Outcome = Callable[[Result], Any]
+Outcome = Callable[[engine.Result], Any]
 
 
 def sensitivity(
-    sim: Simulator,
+    sim: engine.Simulator,
     ranges: Mapping[str, Any] | Iterable[Free],
     outcome: str | Outcome,
     *,
@@ -80,7 +71,7 @@ def sensitivity(
     >>> sensitivity(sim, ranges, "R", samples=200)["prcc"].round().to_dict()
     {'beta': 1.0, 'gamma': -1.0}
     """
-    solver = solver_of(sim)
+    solver = engine.solver_of(sim)
     checked_choice(method, "method", ("prcc", "sobol"), SimulationError)
     labels, to_values = _varied(solver.inputs, ranges)
     samples, seed = checked_count(samples, "samples"), checked_seed(seed) or 0
@@ -108,7 +99,9 @@ def sensitivity(
     return pd.DataFrame(columns, pd.Index(labels, name="input"))
 
 
-def _varied(inputs: Inputs, ranges: Any) -> tuple[list[str], Callable[[np.ndarray], np.ndarray]]:
+def _varied(
+    inputs: engine.Inputs, ranges: Any
+) -> tuple[list[str], Callable[[np.ndarray], np.ndarray]]:
     """Return the labels, and a function from rows of quantiles to rows of values."""
     if not isinstance(ranges, Mapping):
         unknowns = Unknowns(inputs, ranges)
@@ -120,7 +113,7 @@ def _varied(inputs: Inputs, ranges: Any) -> tuple[list[str], Callable[[np.ndarra
     def to_values(points: np.ndarray) -> np.ndarray:
         return np.column_stack([f(column) for f, column in zip(quantiles, points.T, strict=True)])
 
-    return Overrides(inputs, ranges).labels, to_values
+    return engine.Overrides(inputs, ranges).labels, to_values
 
 
 def _quantile_function(name: object, spread: Any) -> Callable[[np.ndarray], np.ndarray]:
@@ -150,11 +143,14 @@ def _check_design(method: str, samples: int, inputs: int) -> None:
         )
 
 
-def _outcome(inputs: Inputs, outcome: Any) -> Outcome:
+def _outcome(inputs: engine.Inputs, outcome: Any) -> Outcome:
     if callable(outcome):
         return outcome
     model = inputs.model
-    if not adds_up(checked_quantity(outcome, model), model) and len(inputs.network.index) > 1:
+    if (
+        not adds_up(engine.checked_quantity(outcome, model), model)
+        and len(inputs.network.index) > 1
+    ):
         raise ModelError(
             f"{outcome!r} cannot be added up over regions. Give a number of people, or a function "
             f"such as lambda result: result[{outcome!r}].iloc[-1].max()."
@@ -162,18 +158,20 @@ def _outcome(inputs: Inputs, outcome: Any) -> Outcome:
     return functools.partial(_final_total, outcome)
 
 
-def _final_total(expression: str, result: Result) -> float:
-    return record_of(result).values(expression)[-1].sum()
+def _final_total(expression: str, result: engine.Result) -> float:
+    return engine.record_of(result).values(expression)[-1].sum()
 
 
-def _as_number(outcome: Outcome, result: Result) -> float:
+def _as_number(outcome: Outcome, result: engine.Result) -> float:
     value = outcome(result)
     if isinstance(value, pd.Series | np.ndarray) and value.size == 1:
         value = np.asarray(value).flat[0]
     if value is None or value is pd.NaT or value is pd.NA:
         return math.nan
     if isinstance(value, pd.Timestamp | np.datetime64):
-        return (pd.Timestamp(value) - record_of(result).calendar.rows[0]) / pd.Timedelta(days=1)
+        return (pd.Timestamp(value) - engine.record_of(result).calendar.rows[0]) / pd.Timedelta(
+            days=1
+        )
     if not isinstance(value, int | float | np.number | np.bool_):
         raise SimulationError(
             f"outcome returned a {type(value).__name__}. Return one number or date: pick a region "
@@ -182,7 +180,7 @@ def _as_number(outcome: Outcome, result: Result) -> float:
     return float(value)
 
 
-def _check_outcomes(found: np.ndarray, runs: pd.DataFrame, solver: Solver) -> None:
+def _check_outcomes(found: np.ndarray, runs: pd.DataFrame, solver: engine.Solver) -> None:
     if (missing := ~np.isfinite(found)).any():
         first = (f"{label} = {value:.4g}" for label, value in runs[missing].iloc[0].items())
         raise SimulationError(

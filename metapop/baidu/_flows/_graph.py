@@ -18,17 +18,9 @@ def graph_of(found: Travel, people: list[float], coupling: str) -> nx.DiGraph:
         for node, daily in zip(nodes.values(), unlisted, strict=True):
             if daily.any():
                 node[name] = daily
-    G = assemble_graph(
-        nodes,
-        found.origin,
-        found.destination,
-        found.flow,
-        dates=found.dates,
-        coupling=coupling,
-        crs=table.crs.to_string(),
-    )
-    G.graph["baidu_k"] = found.k
-    return G
+    about = {"coupling": coupling, "crs": table.crs.to_string(), "dates": found.dates}
+    edges = found.origin, found.destination, found.flow
+    return assemble_graph(nodes, *edges, about | {"baidu_k": found.k})
 
 
 def _warn_of_too_few(found: Travel, people: np.ndarray) -> None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -142,7 +143,7 @@ def _shares_and_curves(rows: pd.DataFrame) -> tuple[pd.DataFrame, Curves]:
         products["value"] *= 100 / index[pd.MultiIndex.from_frame(products[day_key])].to_numpy()
         lists = pd.concat([lists, products[~np.isin(list_keys(products), list_keys(lists))]])
         lists = lists.take(np.argsort(list_keys(lists), kind="stable"))
-    grouped = index.groupby(day_key[:2])
+    grouped: Any = index.groupby(day_key[:2])
     return lists, {key: curve.droplevel(day_key[:2]).sort_index() for key, curve in grouped}
 
 

@@ -13,7 +13,6 @@ from metapop.baidu._reading import _units
 from metapop.baidu._reading._clues import Clues
 from metapop.baidu._reading._context import Context, fact_text
 from metapop.baidu._reading._grid import Axis, Grid, grids
-from metapop.baidu._reading._levels import with_levels
 from metapop.errors import DataError
 from metapop.tables import Table, fold, rank
 
@@ -69,7 +68,7 @@ def _is_index(grid: Grid, context: Context, path: Path) -> bool:
     trial = _figures.records(
         kind=_figures.SHARE, area=0, other=grid.axes[0].places, **_known_facts(grid)
     )
-    totals = _units.list_totals(with_levels(trial))
+    totals = _units.list_totals(_units.with_levels(trial))
     area = context.clues.area
     directed = _figures.direction_in(grid.header) is not None
     if area is None and (directed or _figures.says_index(path.name) or context.unit == "index"):
@@ -156,7 +155,7 @@ def _list_records(grid: Grid, context: Context) -> tuple[np.ndarray | int, pd.Da
         rows = rows[rows["other"] != _figures.COUNTRY]
     if rows.empty:
         raise _figures.NoFigures(f"{context.source} lists no province or city.")
-    rows = with_levels(rows)
+    rows = _units.with_levels(rows)
     unit = _units.list_unit(rows, _stated_unit(grid, context), context.source)
     if unit == "fraction":
         rows["value"] = np.round(rows["value"] * 100, 12)
@@ -217,7 +216,9 @@ def _totalled_axis(grid: Grid, places: list[np.ndarray]) -> int | None:
     """Return the one of two sets of places for which the values add up as lists do."""
     facts, whole = _known_facts(grid), []
     for area, other in (places, places[::-1]):
-        rows = with_levels(_figures.records(kind=_figures.SHARE, area=area, other=other, **facts))
+        rows = _units.with_levels(
+            _figures.records(kind=_figures.SHARE, area=area, other=other, **facts)
+        )
         whole.append(_units.are_whole_lists(_units.list_totals(rows)))
     return whole.index(True) if sum(whole) == 1 else None
 

@@ -2,7 +2,7 @@
 
 import dataclasses
 import itertools
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 
 import numpy as np
@@ -31,7 +31,7 @@ class Labels:
         return sum(text.isdigit() for text in self.texts) > len(self.texts) / 2
 
 
-def labels(header: str, codes: np.ndarray, texts: Sequence[str]) -> Labels:
+def labels(header: str, codes: np.ndarray, texts: Collection[str]) -> Labels:
     """Look up each distinct text once."""
     return Labels(header, codes, list(texts), [china.candidates(text) for text in texts])
 

@@ -10,22 +10,7 @@ import numpy as np
 import pandas as pd
 
 from metapop._support import is_number, listing, warn
-from metapop.baidu._figures import (
-    CITY,
-    COUNTRY,
-    FIRST_DAY,
-    INDEX,
-    LAST_DAY,
-    PROVINCE,
-    SHARE,
-    NoFigures,
-    Part,
-    at_level,
-    day_numbers,
-    is_country,
-    place_text,
-    records,
-)
+from metapop.baidu import _figures
 from metapop.baidu._reading._context import Context
 from metapop.baidu._reading._places import labels, merged, resolved
 from metapop.baidu._reading._units import LARGEST_INDEX, list_unit
@@ -84,7 +69,7 @@ def content_of(reply: dict[str, Any]) -> Any:
     return data.get("list") if isinstance(data, dict) else data
 
 
-def reply_parts(text: str, path: Path, context: Context) -> list[Part]:
+def reply_parts(text: str, path: Path, context: Context) -> list[_figures.Part]:
     """Return the figures of every reply in the file."""
     found, faults = [], []
     for reply, inner in _replies(parse_replies(text, path), context, 0):
@@ -100,18 +85,18 @@ def reply_parts(text: str, path: Path, context: Context) -> list[Part]:
     if not found:
         for _, inner in faults:
             inner.refuse_within_city()
-        raise NoFigures(
+        raise _figures.NoFigures(
             f"{path} holds no figures, only {kinds or 'other JSON'}. Baidu answers so for a day "
             "or an area that it does not serve."
         )
     if faults:
         known = (inner.clues.area for _, inner in faults)
-        areas = listing((place_text(area) for area in known if area is not None), 3)
+        areas = listing((_figures.place_text(area) for area in known if area is not None), 3)
         warn(f"{path}: left out {len(faults):,} of its replies, with {kinds}: {areas}.")
     rows = found[0] if len(found) == 1 else pd.concat(found, ignore_index=True)
     if rows.empty:
-        raise NoFigures(f"{path} lists no province or city.")
-    return [Part(str(path), rows, "replies of the service")]
+        raise _figures.NoFigures(f"{path} lists no province or city.")
+    return [_figures.Part(str(path), rows, "replies of the service")]
 
 
 def _replies(value: Any, context: Context, depth: int) -> Iterator[tuple[dict[str, Any], Context]]:
@@ -134,7 +119,11 @@ def _replies(value: Any, context: Context, depth: int) -> Iterator[tuple[dict[st
         for key, part in value.items():
             if isinstance(part, dict | list):
                 keyed = _under(context, key)
-                if re.fullmatch("[0-9]{6}", key) and not is_country(key) and not candidates(key):
+                if (
+                    re.fullmatch("[0-9]{6}", key)
+                    and not _figures.is_country(key)
+                    and not candidates(key)
+                ):
                     _pass_over(key, context)
                     continue
                 source = f"{context.source}, under {key!r:.40}"
@@ -148,29 +137,35 @@ def _pass_over(code: str, context: Context) -> None:
 
 
 def _under(context: Context, name: str | int) -> Context:
-    if is_country(str(name)):
-        return dataclasses.replace(context, clues=dataclasses.replace(context.clues, area=COUNTRY))
+    if _figures.is_country(str(name)):
+        return dataclasses.replace(
+            context, clues=dataclasses.replace(context.clues, area=_figures.COUNTRY)
+        )
     return context.under(str(name))
 
 
 def _curve(content: dict[str, Any], context: Context) -> pd.DataFrame:
     dates = list(content)
     try:
-        days = day_numbers(parse_dates(dates, dayfirst=context.options.dayfirst))
-        for position in np.flatnonzero((days < FIRST_DAY) | (days > LAST_DAY))[:1]:
+        days = _figures.day_numbers(parse_dates(dates, dayfirst=context.options.dayfirst))
+        for position in np.flatnonzero((days < _figures.FIRST_DAY) | (days > _figures.LAST_DAY))[
+            :1
+        ]:
             raise BadValue(position, "is not a date on which Baidu published figures.")
     except BadValue as bad:
         raise DataError(f"{context.source}: {dates[bad.position]!r:.60} {bad}") from None
     values = [_number(content[date], date, LARGEST_INDEX, context) for date in dates]
     area, direction = context.need("area"), context.need("direction")
-    return records(kind=INDEX, day=days, direction=direction, area=area, value=values)
+    return _figures.records(
+        kind=_figures.INDEX, day=days, direction=direction, area=area, value=values
+    )
 
 
 def _list(entries: Any, context: Context) -> pd.DataFrame:
     if not isinstance(entries, list) or not all(isinstance(entry, dict) for entry in entries):
         raise DataError(f"{context.source}: {entries!r:.60} is not a list of places with values.")
-    level = CITY if any("city_name" in entry for entry in entries) else PROVINCE
-    fields = ["city_name", "province_name"] if level == CITY else ["province_name"]
+    level = _figures.CITY if any("city_name" in entry for entry in entries) else _figures.PROVINCE
+    fields = ["city_name", "province_name"] if level == _figures.CITY else ["province_name"]
     positions = np.arange(len(entries))
     names = [[str(entry.get(field) or "") for entry in entries] for field in fields]
     values = np.array(
@@ -182,11 +177,13 @@ def _list(entries: Any, context: Context) -> pd.DataFrame:
 
     column = merged([labels("", positions, texts) for texts in names], context.source)[0]
     other = resolved(column, values > 0, fields[0].removesuffix("_name"), where)
-    for position in np.flatnonzero((other >= 0) & ~at_level(level)[other])[:1]:
+    for position in np.flatnonzero((other >= 0) & ~_figures.at_level(level)[other])[:1]:
         raise DataError(f"{where(position)}: {names[0][position]!r} is not a {fields[0]}.")
     facts = {fact: context.need(fact) for fact in ("area", "direction", "day")}
     kept = other >= 0
-    rows = records(kind=SHARE, level=level, other=other[kept], value=values[kept], **facts)
+    rows = _figures.records(
+        kind=_figures.SHARE, level=level, other=other[kept], value=values[kept], **facts
+    )
     if values[kept].sum() > 100:
         list_unit(rows, "percent", context.source)  # refuses more than rounding explains
     return rows

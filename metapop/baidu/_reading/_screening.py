@@ -1,5 +1,8 @@
 """Join the files' figures, and take out repeats and the service's known faults."""
 
+from collections.abc import Iterator
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -53,7 +56,7 @@ def _sorted_without_repeats(rows: pd.DataFrame, sources: list[str]) -> pd.DataFr
     values = rows["value"].to_numpy()
     differ = again[~np.isclose(values[again], values[again - 1], rtol=1e-9, atol=0)]
     at = (differ if len(differ) else again)[0]
-    first, second = rows.iloc[at - 1 : at + 1].itertuples()
+    first, second = _entries(rows.iloc[at - 1 : at + 1])
     what = (
         "the index"
         if first.kind == _figures.INDEX
@@ -151,6 +154,10 @@ def _warn_of_doubtful(lists: pd.DataFrame, flat: pd.Series, sources: list[str]) 
 def _name_lists(lists: pd.DataFrame, sources: list[str]) -> str:
     names = (
         f"[{_figures.list_text(row.day, row.direction, row.area)}, in {sources[row.part]}]"
-        for row in lists.itertuples()
+        for row in _entries(lists)
     )
     return listing(names, most=3)
+
+
+def _entries(rows: pd.DataFrame) -> Iterator[Any]:
+    return rows.itertuples()

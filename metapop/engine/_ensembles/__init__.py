@@ -1,4 +1,4 @@
 """Many runs: on threads, in an executor, or on a Dask cluster."""
 
 from ._ensemble import Ensemble, arrival_table
-from ._many_runs import core_count, run_ensemble
+from ._many_runs import run_ensemble, worker_count

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from html import escape
-from typing import Any, overload
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -48,10 +48,6 @@ class Ensemble(Recorded, Sequence[Any]):
     def __len__(self) -> int:
         return len(self._items)
 
-    @overload
-    def __getitem__(self, run: int) -> Any: ...
-    @overload
-    def __getitem__(self, run: slice) -> list[Any]: ...
     def __getitem__(self, run: int | slice) -> Any:
         if isinstance(run, str):
             raise SimulationError(

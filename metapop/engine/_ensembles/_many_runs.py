@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 import psutil
 
-from metapop._support import detached, is_whole, listing, progress, warn
+from metapop._support import checked_count, detached, is_whole, listing, progress, warn
 from metapop.engine._ensembles._ensemble import Ensemble
 from metapop.engine._ensembles._workers import Batch, in_batches
 from metapop.engine._inputs import Overrides, series_numbers
@@ -72,8 +72,7 @@ def run_ensemble(
     labels, rows = _rows(runs)
     if keep is not None and not callable(keep):
         raise SimulationError(f"keep is {keep!r}. Give a function, such as Result.arrival.")
-    if workers is not None and not _is_count(workers):
-        raise SimulationError(f"workers is {workers!r}. Give a whole number, 1 or more.")
+    workers = worker_count(workers)
     inputs, job = solver.inputs, Job(solver, Overrides(solver.inputs, labels), seed, keep)
     if keep is None:
         _check_memory(len(rows), 8 * math.prod(inputs.history_shape))
@@ -89,18 +88,17 @@ def run_ensemble(
         if keep is not None:
             _check_memory(len(rows), _size(items[0]))
         advance(1)
-        workers = workers and int(workers)
-        even_shares = len(rows) // (8 * (workers or core_count()))
+        even_shares = len(rows) // (8 * workers)
         size = max(1, min(int(_SECONDS_A_BATCH / max(seconds, 1e-6)), even_shares))
         batches = [(first, rows[first : first + size]) for first in range(1, len(rows), size)]
-        for part in in_batches(job, batches, workers or core_count(), executor, advance):
+        for part in in_batches(job, batches, workers, executor, advance):
             items.extend(part)
     if keep is None:
         items = [as_result(solver.record(history, tables, seed)) for history, tables in items]
     varied = dict(zip(job.overrides.labels, rows.T, strict=True))
-    whole = {"calendar": inputs.calendar, "parameters": inputs.schedule.applied_to(inputs.tables)}
     record = solver.record(inputs.initial[None], {}, seed)
-    return Ensemble(items, replace(record, **whole, varied=varied, kept_infected=kept_infected))
+    record = replace(record, calendar=inputs.calendar, varied=varied, kept_infected=kept_infected)
+    return Ensemble(items, replace(record, parameters=inputs.schedule.applied_to(inputs.tables)))
 
 
 def _first_run(job: Job, rows: np.ndarray) -> tuple[list[Any], bool]:
@@ -118,7 +116,7 @@ def _first_run(job: Job, rows: np.ndarray) -> tuple[list[Any], bool]:
 
 
 def _rows(runs: Any) -> tuple[list[Any], np.ndarray]:
-    if _is_count(runs):
+    if is_whole(runs) and runs >= 1:
         _check_memory(int(runs), 100)
         return [], np.empty((int(runs), 0))
     if not isinstance(runs, pd.DataFrame) or not len(runs):
@@ -137,11 +135,10 @@ def _rows(runs: Any) -> tuple[list[Any], np.ndarray]:
     return list(runs.columns), rows
 
 
-def _is_count(value: Any) -> bool:
-    return is_whole(value) and value >= 1
-
-
-def core_count() -> int:
+def worker_count(workers: object, most: int = 10_000_000) -> int:
+    """Return the number that was asked for, or else one a core."""
+    if workers is not None:
+        return checked_count(workers, "workers", most)
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 

@@ -1,14 +1,14 @@
-"""Which days a run covers."""
+"""Which days a run covers, or an analysis asks for."""
 
 import datetime
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
 import pandas as pd
 
 from metapop._support import Day, DayLike, as_day, day_text, is_whole
-from metapop.errors import SimulationError
+from metapop.errors import GraphError, SimulationError
 from metapop.graph import Network
 
 MAX_DAYS = 100_000
@@ -134,7 +134,7 @@ def _default_start(
     if isinstance(last, pd.Timestamp) and count is not None:
         return dates_from(last, -count)[0]
     if isinstance(network.days, pd.DatetimeIndex):
-        return as_day(network.days[0] - ONE_DAY, "start", SimulationError)
+        return pd.Timestamp(as_day(network.days[0] - ONE_DAY, "start", SimulationError))
     return None
 
 
@@ -166,3 +166,26 @@ def _checked_length(days: int) -> int:
     if not 1 <= days <= MAX_DAYS:
         raise SimulationError(f"the run would last {days:,} days. Give from 1 to {MAX_DAYS:,}.")
     return days
+
+
+def days_between(first: Day, last: Day, start: Any, end: Any) -> pd.Index:
+    """Return every day of a graph's flows from `start` to `end`, by default `first` to `last`."""
+    start, end = _like(first, start, "start"), _like(last, end, "end")
+    if end < start:
+        raise GraphError(
+            f"there are no days from {day_text(start)} to {day_text(end)}. Check that start "
+            "comes before end, and that the flows cover them."
+        )
+    if isinstance(start, int):
+        return pd.RangeIndex(start, end + 1, name="day")
+    return dates_from(start, (end - start).days)
+
+
+def _like(default: Day, given: object, what: str) -> Any:
+    default = as_day(default, what, GraphError)
+    day = default if given is None else as_day(given, what, GraphError)
+    if isinstance(day, int) != isinstance(default, int):
+        raise GraphError(
+            f"{what} is {given!r}. Give a day of the same kind as {day_text(default)}."
+        )
+    return day

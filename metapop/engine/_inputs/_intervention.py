@@ -60,7 +60,7 @@ class Intervention:
         if self.end is not None:
             end = as_day(self.end, f"the end of {title_of(self)}", SimulationError)
             object.__setattr__(self, "end", end)
-            if type(start) is type(end) and end < start:
+            if type(start) is type(end) and end < start:  # type: ignore[operator]
                 raise backwards(start, end, title_of(self))
         if self.regions is not None:
             object.__setattr__(self, "regions", one_or_several(self.regions))

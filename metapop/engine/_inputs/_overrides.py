@@ -16,6 +16,7 @@ from metapop._support import Day, as_day, day_text, did_you_mean, listing
 from metapop.engine._inputs._parameters import Tables, mapping_items
 from metapop.engine._inputs._run_inputs import Checked, Inputs
 from metapop.errors import ModelError, SimulationError
+from metapop.model import Model
 
 _LABEL = re.compile(
     r"(?P<name>\w+)(?:\[(?P<regions>.*)\])?(?:@(?P<first>[\d-]*)\.\.(?P<last>[\d-]*))?", re.DOTALL
@@ -32,6 +33,20 @@ def make_label(
     where = "" if regions is None else f"[{'|'.join(map(str, regions))}]"
     days = ["" if day is None else day_text(day).removeprefix("day ") for day in (first, last)]
     return name + where + (f"@{'..'.join(days)}" if any(days) else "")
+
+
+def check_settable(name: str, model: Model) -> None:
+    """Refuse what is neither a parameter nor a compartment whose initial size can be set."""
+    if name == model.compartments[0]:
+        raise ModelError(
+            f"{name} takes whoever is left, so its initial size cannot be set on its own. "
+            "Set the other compartments, or the region's population."
+        )
+    if name not in (known := [*model.params, *model.compartments[1:]]):
+        raise ModelError(
+            f"{name!r} is not a parameter or a compartment.{did_you_mean(name, known)} "
+            f"Choose from {listing(known, 30)}. A column may name a region too: 'name[region]'."
+        )
 
 
 @dataclass(frozen=True)
@@ -102,17 +117,9 @@ class Overrides:
 
     def _target(self, label: str) -> Target:
         model, match = self._inputs.model, _LABEL.fullmatch(label)
-        name, known = match["name"] if match else label, [*model.params, *model.compartments[1:]]
-        if name == model.compartments[0]:
-            raise ModelError(
-                f"{name} takes whoever is left, so its initial size cannot be set on its own. "
-                "Set the other compartments, or the region's population."
-            )
-        if match is None or name not in known:
-            raise ModelError(
-                f"{label!r} is not a parameter or a compartment.{did_you_mean(name, known)} "
-                f"Choose from {listing(known, 30)}, as 'name' or 'name[region]'."
-            )
+        name = match["name"] if match else label
+        check_settable(name, model)
+        assert match is not None
         regions = None if match["regions"] is None else self._regions(match["regions"])
         if name in model.params:
             steps = None if match["first"] is None else self._steps(match, label)

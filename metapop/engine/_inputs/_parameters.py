@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from metapop._support import as_dates, day_text, is_number
+from metapop._support import as_dates, as_days, day_text, is_number
 from metapop.engine._inputs._calendar import Calendar
 from metapop.errors import GraphError, ModelError, SimulationError
 from metapop.graph import Network, RegionIndex
@@ -79,10 +79,8 @@ class TableReader:
 
     def _by_day(self, series: pd.Series, what: str) -> np.ndarray:
         steps, span = self.calendar.steps, self.span or slice(None)
-        if pd.api.types.is_integer_dtype(series.index):
-            labels, wanted = series.index, self._days()
-        else:
-            labels, wanted = as_dates(series.index), steps
+        labels = as_days(series.index)
+        wanted = steps if isinstance(labels, pd.DatetimeIndex) else self._days()
         if labels is None or labels.has_duplicates:
             raise ModelError(f"{what} needs an index of distinct dates or day numbers.")
         if isinstance(labels, pd.DatetimeIndex) and not self.calendar.dated:

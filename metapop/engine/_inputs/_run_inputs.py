@@ -1,6 +1,6 @@
 """Everything that defines a run, checked, and not yet packed for a solver."""
 
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -54,32 +54,25 @@ class Inputs:
         return with_initial(self.graph_state, initial, self.model, self.network.index)
 
 
-def read_inputs(given: Mapping[str, Any], changed: Collection[str], old: Inputs | None) -> Inputs:
+def read_inputs(given: Mapping[str, Any], changed: Collection[str], old: Any) -> Inputs:
     """Check a simulator's arguments. What rests on none of the `changed` ones comes from `old`."""
 
-    def part(name: str, rests_on: str, read: Callable[[], Any]) -> Any:
-        kept = old is not None and not any(each in changed for each in rests_on.split())
-        return getattr(old, name) if kept else read()
+    def kept(*rests_on: str) -> bool:
+        return not any(name in changed for name in ("G", *rests_on))
 
-    network = part("network", "G", lambda: Network(given["G"]))
+    network, span = old.network if kept() else Network(given["G"]), ("start", "end", "days")
     model, index = checked_model(given["model"]), network.index
-    span = given["start"], given["end"], given["days"]
-    calendar = part("calendar", "G start end days", lambda: make_calendar(network, *span))
+    calendar = old.calendar if kept(*span) else make_calendar(network, *map(given.get, span))
     sizes = {"days": len(calendar.rows), "regions": len(index), "series": frame_rows(model)}
     check_size("the result", sizes)
-
-    def read_tables() -> Tables:
+    if kept("model", "params", *span):
+        tables = old.tables
+    else:
         reader = TableReader(index, calendar)
         own = graph_tables(model, network, reader)
-        return with_values(own, given["params"], model, reader, "params=")
-
-    tables = part("tables", "G model start end days params", read_tables)
-    state = part("graph_state", "G model", lambda: graph_state(model, network))
-    schedule = part(
-        "schedule",
-        "G model start end days interventions",
-        lambda: Schedule(given["interventions"], model, index, calendar),
-    )
+        tables = with_values(own, given["params"], model, reader, "params=")
+    state = old.graph_state if kept("model") else graph_state(model, network)
+    schedule = Schedule(given["interventions"], model, index, calendar)
     initial = with_initial(state, given["initial"], model, index)
     return Inputs(network, model, calendar, schedule, tables, state, initial)
 

@@ -7,4 +7,3 @@ from ._ode import integrate as integrate
 from ._stochastic import MOST_PEOPLE as MOST_PEOPLE
 from ._stochastic import leap as leap
 from ._tabulated import poisson_tables as poisson_tables
-from ._travellers import Chance as Chance

@@ -99,9 +99,9 @@ def _move(
             else:
                 _lay_out(offered, travel.place, scratch.sent[lane:])
         if in_blocks:
-            gather_blocks(*edges, travel.block_flow[row], scratch.block_sent, received)
+            gather_blocks(edges, travel.block_flow[row], scratch.block_sent, received)
         else:
-            gather(*edges, travel.flow[row], scratch.sent, received)
+            gather(edges, travel.flow[row], scratch.sent, received)
         for lane in range(len(movers)):
             mend = _conserving(scratch.left[lane], received[lane, -1]) if in_blocks else 1.0
             add(received[lane, :regions], mend, change[movers[lane]])
@@ -170,7 +170,7 @@ def _bring_home(arrays: Arrays, day: int, c: int, state: np.ndarray, rate: np.nd
     for i in range(len(rate)):
         per_person_there[i] = rate[i] / present[i] if present[i] > 0.0 else 0.0
     fill(felt_away, 0.0)
-    scatter(travel.starts, travel.owner, travel.other, flow, felt_away, per_person_there)
+    scatter((travel.starts, travel.owner, travel.other), flow, felt_away, per_person_there)
     for i in range(len(rate)):
         share = weight * travel.per_person[i]
         felt = max(0.0, 1.0 - share * departures[i]) * per_person_there[i]

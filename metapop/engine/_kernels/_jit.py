@@ -46,9 +46,9 @@ def entry(function: Function) -> Function:
     theirs = config.CACHE_DIR
     config.CACHE_DIR = str(cache_folder() / "kernels" / _fingerprint())
     try:
-        dispatcher._cache = _ForgivingCache(function)
+        dispatcher._cache = _ForgivingCache(function)  # noqa: SLF001
     except RuntimeError:  # Numba falls back on its own folders, and none could be written
-        dispatcher._cache = _NoCache()
+        dispatcher._cache = _NoCache()  # noqa: SLF001
     finally:
         config.CACHE_DIR = theirs
     return dispatcher

@@ -7,6 +7,7 @@ import numpy as np
 from metapop.engine._kernels._jit import inlined, kernel
 from metapop.engine._kernels._random import binomial, poisson, uniform
 from metapop.engine._kernels._tabulated import GRAIN, TABULATED_BELOW, tabulated_poisson
+from metapop.engine._packing import Chance
 
 # A Poisson round aims this many standard deviations short, and so overshoots one time in five.
 _MARGIN = 0.85
@@ -23,16 +24,11 @@ def sum_from_end(flow: np.ndarray, beyond: np.ndarray) -> None:
 
 @kernel
 def spread(
-    rng: np.ndarray,
-    tables: np.ndarray,
-    people: float,
-    flow: np.ndarray,
-    beyond: np.ndarray,
-    drawn: np.ndarray,
-    destination: np.ndarray,
-    arrivals: np.ndarray,
+    chance: Chance, c: int, people: float, flow: np.ndarray, destination: np.ndarray
 ) -> None:
-    """Add the people to `arrivals`. It is quickest with the busiest choices first."""
+    """Add the people to c's arrivals, once `sizes` is summed. Put the busiest choices first."""
+    rng, tables, beyond, drawn = chance.rng, chance.tables, chance.sizes, chance.drawn
+    arrivals = chance.arrivals[c]
     first, left = 0, len(flow)
     while people > 0.0 and (
         left == 1

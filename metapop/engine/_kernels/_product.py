@@ -8,21 +8,16 @@ from metapop.engine._kernels._jit import inlined, kernel
 from metapop.engine._kernels._simd import load, multiply_add, store_column, totals, zeros_like
 from metapop.engine._packing import BLOCK, PAIR, SLICE
 
+Edges = tuple[np.ndarray, np.ndarray, np.ndarray]  # a Travel's starts, owner and other
 # Unsigned, so that indexing needs no check for negative positions.
 _ONE, _TWO, _THREE, _FOUR = (np.uint64(k) for k in range(1, SLICE + 1))
 _BLOCK = np.uint64(BLOCK)
 
 
 @kernel
-def gather(
-    starts: np.ndarray,
-    owner: np.ndarray,
-    other: np.ndarray,
-    flow: np.ndarray,
-    sent: np.ndarray,
-    received: np.ndarray,
-) -> None:
+def gather(edges: Edges, flow: np.ndarray, sent: np.ndarray, received: np.ndarray) -> None:
     """received[:, destination] = the sum over its edges of flow * sent[origin]."""
+    starts, owner, other = edges
     for group in range(len(starts) - 1):
         # Four destinations side by side keep four additions in flight.
         a = b = c = d = zeros_like(sent)
@@ -40,15 +35,9 @@ def gather(
 
 
 @kernel
-def scatter(
-    starts: np.ndarray,
-    owner: np.ndarray,
-    other: np.ndarray,
-    flow: np.ndarray,
-    sent: np.ndarray,
-    received: np.ndarray,
-) -> None:
+def scatter(edges: Edges, flow: np.ndarray, sent: np.ndarray, received: np.ndarray) -> None:
     """The transpose, for one lane: sent[origin] += flow * received[destination] on each edge."""
+    starts, owner, other = edges
     for group in range(len(starts) - 1):
         for member in range(SLICE):
             there = received[owner[SLICE * group + member]]
@@ -59,15 +48,9 @@ def scatter(
 
 
 @kernel
-def gather_blocks(
-    starts: np.ndarray,
-    owner: np.ndarray,
-    other: np.ndarray,
-    flow: np.ndarray,
-    sent: np.ndarray,
-    received: np.ndarray,
-) -> None:
+def gather_blocks(edges: Edges, flow: np.ndarray, sent: np.ndarray, received: np.ndarray) -> None:
     """`gather` in single precision, from BLOCK origins at a time. The last column gets the sum."""
+    starts, owner, other = edges
     everywhere = zeros_like(received)
     for group in range(len(starts) - 1):
         a = b = c = d = e = f = g = h = zeros_like(sent)

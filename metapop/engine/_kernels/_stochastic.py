@@ -9,7 +9,7 @@ from metapop.engine._kernels._derivative import transition_rates
 from metapop.engine._kernels._interpreter import load_day
 from metapop.engine._kernels._jit import entry, inlined, kernel
 from metapop.engine._kernels._random import binomial, poisson, uniform
-from metapop.engine._kernels._travellers import Chance, depart_at_rates, depart_in_counts
+from metapop.engine._kernels._travellers import depart_at_rates, depart_in_counts
 from metapop.engine._packing import (
     COMMUTING,
     COUNTS,
@@ -17,8 +17,8 @@ from metapop.engine._packing import (
     FINE,
     OVERFLOW,
     Arrays,
+    Chance,
     Program,
-    Travel,
 )
 
 # Floats hold every whole number up to 2**53; this leaves room for sums.
@@ -44,14 +44,14 @@ def leap(
         frame = frames[day - first + 1]
         start_day(frames[day - first], len(program.weight), frame)
         if travel.coupling != COMMUTING:
-            _plan_travel(program, travel, chance, frame, day)
+            _plan_travel(arrays, chance, frame, day)
         for step in range(chance.steps):
             t = elapsed + day + (step + 0.5) * dt
             status = transition_rates(arrays, day, frame, t, chance.rates)
             if status == FINE:
                 status = _draw_transitions(program, chance, order, frame, scratch.fault)
             if status == FINE and travel.coupling != COMMUTING:
-                status = _draw_travel(program, travel, chance, frame, day, step, scratch.fault)
+                status = _draw_travel(arrays, chance, frame, day, step)
             if status != FINE:
                 return status
             add(chance.rates[last], dt, frame[last])
@@ -74,7 +74,7 @@ def _draw_transitions(
                 events[k, i] += born
                 change[program.target[k], i] += born
     for c in range(compartments):
-        _draw_exits(program, rng, order, c, frame[c], rates, dt, change, events)
+        _draw_exits(program, chance, order, c, frame)
     for c in range(compartments):
         add(change[c], 1.0, frame[c])
         for i in range(frame.shape[1]):
@@ -86,18 +86,12 @@ def _draw_transitions(
 
 @inlined
 def _draw_exits(
-    program: Program,
-    rng: np.ndarray,
-    order: np.ndarray,
-    c: int,
-    people: np.ndarray,
-    rates: np.ndarray,
-    dt: float,
-    change: np.ndarray,
-    events: np.ndarray,
+    program: Program, chance: Chance, order: np.ndarray, c: int, frame: np.ndarray
 ) -> None:
     """Draw all who leave compartment c at once, then share them among its exits."""
-    source, target = program.source, program.target
+    source, target, rng, change = program.source, program.target, chance.rng, chance.change
+    people, dt = frame[c], 1.0 / chance.steps
+    rates, events = chance.rates[len(change) :], frame[len(change) :]
     for i in order:
         if people[i] == 0.0:
             continue
@@ -119,10 +113,9 @@ def _draw_exits(
 
 
 @kernel
-def _plan_travel(
-    program: Program, travel: Travel, chance: Chance, frame: np.ndarray, day: int
-) -> None:
+def _plan_travel(arrays: Arrays, chance: Chance, frame: np.ndarray, day: int) -> None:
     """Choose each region's rounds, so that at most 1 in 2 * steps of its people leave in one."""
+    program, _, travel, _ = arrays
     departures = travel.departures[travel.region_row[day]]
     fewest = math.ceil(chance.steps / _MOST_STEPS_A_ROUND)
     for i in range(len(departures)):
@@ -139,15 +132,8 @@ def _plan_travel(
 
 
 @kernel
-def _draw_travel(
-    program: Program,
-    travel: Travel,
-    chance: Chance,
-    frame: np.ndarray,
-    day: int,
-    step: int,
-    fault: np.ndarray,
-) -> int:
+def _draw_travel(arrays: Arrays, chance: Chance, frame: np.ndarray, day: int, step: int) -> int:
+    program, _, travel, scratch = arrays
     flows, row, steps = travel.flow[travel.flow_row[day]], travel.region_row[day], chance.steps
     slots, arrivals = len(travel.other), chance.arrivals
     for group in range(len(travel.owner)):
@@ -163,7 +149,7 @@ def _draw_travel(
             for j in range(len(flow)):
                 seats[j] = _whole_part(flow[j], phase[j], done, rounds)
             if not depart_in_counts(chance, program.weight, frame, i, seats, destination):
-                fault[2] = i
+                scratch.fault[2] = i
                 return EMPTIED
             frame[0, i] += _whole_part(
                 travel.inflow[row, i], chance.phase[slots + group], done, rounds

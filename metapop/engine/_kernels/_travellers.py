@@ -5,29 +5,13 @@ A region's choices are its edges, busiest first, and last of all the world outsi
 """
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
 from metapop.engine._kernels._jit import inlined, kernel
 from metapop.engine._kernels._multinomial import spread, sum_from_end
 from metapop.engine._kernels._random import binomial, hypergeometric, uniform
-
-
-class Chance(NamedTuple):
-    """The random stream and working memory of one stochastic run."""
-
-    steps: int  # a day
-    rng: np.ndarray  # (4,) uint64
-    tables: np.ndarray  # from `poisson_tables`
-    rates: np.ndarray  # a frame
-    change: np.ndarray  # (C, n) from this step's transitions
-    arrivals: np.ndarray  # (C, n + 1) from this step's travel
-    rounds: np.ndarray  # (n,) how often today each region's travellers are drawn
-    phase: np.ndarray  # (slots + n,) today's offset in [0, 1) that rounds each flow and inflow
-    sizes: np.ndarray  # (most choices + 1,)
-    drawn: np.ndarray  # (most choices,)
-    leaving: np.ndarray  # (C,)
+from metapop.engine._packing import Chance
 
 
 @kernel
@@ -52,8 +36,7 @@ def depart_at_rates(
             sum_from_end(flow, beyond)
             summed = True
         frame[c, region] -= people
-        arrivals = chance.arrivals[c]
-        spread(rng, chance.tables, people, flow, beyond, chance.drawn, destination, arrivals)
+        spread(chance, c, people, flow, destination)
 
 
 @kernel
@@ -66,12 +49,12 @@ def depart_in_counts(
     destination: np.ndarray,
 ) -> bool:
     """Fill exactly `seats` for each choice. Return False if there are too few people."""
-    rng, leaving, free = chance.rng, chance.leaving, 0.0
+    leaving, free = chance.leaving, 0.0
     for count in seats:
         free += count
     if free == 0.0:
         return True
-    if not _choose_leavers(rng, weight, frame, region, free, leaving):
+    if not _choose_leavers(chance, weight, frame, region, free):
         return False
     most = 0
     for c in range(len(weight)):
@@ -80,7 +63,7 @@ def depart_in_counts(
             most = c
     for c in range(len(weight)):
         if c != most:
-            _seat(rng, leaving[c], seats, free, destination, chance.arrivals[c])
+            _seat(chance, c, seats, free, destination)
             free -= leaving[c]
     for j in range(len(seats)):
         chance.arrivals[most, destination[j]] += seats[j]
@@ -89,15 +72,10 @@ def depart_in_counts(
 
 @inlined
 def _choose_leavers(
-    rng: np.ndarray,
-    weight: np.ndarray,
-    frame: np.ndarray,
-    region: int,
-    wanted: float,
-    leaving: np.ndarray,
+    chance: Chance, weight: np.ndarray, frame: np.ndarray, region: int, wanted: float
 ) -> bool:
     """Thin each compartment by its weight, then draw from the rest without replacement."""
-    heaviest, pool = 0.0, 0.0
+    rng, leaving, heaviest, pool = chance.rng, chance.leaving, 0.0, 0.0
     for c in range(len(weight)):
         if frame[c, region] > 0.0:
             heaviest = max(heaviest, weight[c])
@@ -116,16 +94,9 @@ def _choose_leavers(
 
 
 @inlined
-def _seat(
-    rng: np.ndarray,
-    people: float,
-    seats: np.ndarray,
-    free: float,
-    destination: np.ndarray,
-    arrivals: np.ndarray,
-) -> None:
-    """Give the people free seats at random."""
-    first = 0
+def _seat(chance: Chance, c: int, seats: np.ndarray, free: float, destination: np.ndarray) -> None:
+    """Give those who leave compartment c free seats at random."""
+    rng, people, arrivals, first = chance.rng, chance.leaving[c], chance.arrivals[c], 0
     while people > len(seats) - first:
         going = hypergeometric(rng, people, free, seats[first])
         arrivals[destination[first]] += going

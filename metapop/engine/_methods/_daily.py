@@ -20,9 +20,8 @@ class Daily(Method):
             return
         for row, step in enumerate(range(day, day + len(frames) - 1)):
             work.check_cancelled()
-            change = function_change(
-                work, step, work.elapsed + step, frames[row, : work.compartments]
-            )
+            state = frames[row, : work.compartments]
+            change = function_change(work, step, work.elapsed + step, state)
             self._iterate(change, frames[row : row + 2], step)
 
     def _iterate(self, change: np.ndarray, frames: np.ndarray, day: int) -> None:

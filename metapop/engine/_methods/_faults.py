@@ -6,7 +6,7 @@ from metapop._support import day_text
 from metapop.engine._methods._workspace import Workspace
 from metapop.engine._packing import BAD_RATE, EMPTIED, FINE, OVERDRAWN
 from metapop.errors import SimulationError
-from metapop.model import equations_of
+from metapop.model import equations_of, names_in
 
 
 def check_status(
@@ -35,7 +35,7 @@ def _bad_rate(work: Workspace, k: int, i: int, where: str) -> str:
     transition = equations.transitions[k]
     inputs = dict(zip([*work.model.compartments, "t", *work.model.params], registers, strict=False))
     value_of = equations.lookup(inputs.__getitem__)
-    names = dict.fromkeys([*transition.names, *equations.inputs(transition.rate)])
+    names = dict.fromkeys([*names_in(transition.rate), *equations.inputs(transition.rate)])
     with np.errstate(all="ignore"):
         values = ", ".join(f"{name} = {float(value_of(name)):.6g}" for name in names)
     rate = registers[work.packed.compiled.program.rate[k]]

@@ -6,7 +6,7 @@ from metapop.engine import _kernels
 from metapop.engine._inputs import Inputs
 from metapop.engine._methods._faults import check_status
 from metapop.engine._methods._method import Method
-from metapop.engine._packing import FlowOrder
+from metapop.engine._packing import Chance, FlowOrder
 from metapop.errors import SimulationError
 
 _GENERATOR_WORDS = 4
@@ -34,7 +34,7 @@ class Stochastic(Method):
         if self._begun > 1:
             return
         compartments, regions = state.shape
-        self._chance = _kernels.Chance(
+        self._chance = Chance(
             steps=self.steps_per_day,
             rng=words[:_GENERATOR_WORDS],
             tables=_kernels.poisson_tables(),

@@ -16,10 +16,8 @@ class Workspace:
         self.calendar, self.elapsed = packed.inputs.calendar, float(packed.inputs.calendar.elapsed)
         self.frame_shape = packed.inputs.history_shape[1:]
         self.compartments, self.regions = packed.inputs.initial.shape
-        self.scratch = packed.new_scratch()
-        self.arrays = Arrays(
-            packed.compiled.program, pack_parameters(tables), packed.travel, self.scratch
-        )
+        program, self.scratch = packed.compiled.program, packed.new_scratch()
+        self.arrays = Arrays(program, pack_parameters(tables), packed.travel, self.scratch)
 
     @property
     def day(self) -> int:

@@ -91,3 +91,19 @@ class Arrays(NamedTuple):
     parameters: Parameters
     travel: Travel
     scratch: Scratch
+
+
+class Chance(NamedTuple):
+    """The random stream and working memory of one stochastic run."""
+
+    steps: int  # a day
+    rng: np.ndarray  # (4,) uint64
+    tables: np.ndarray  # alias tables for Poisson draws
+    rates: np.ndarray  # a frame
+    change: np.ndarray  # (C, n) from this step's transitions
+    arrivals: np.ndarray  # (C, n + 1) from this step's travel
+    rounds: np.ndarray  # (n,) how often today each region's travellers are drawn
+    phase: np.ndarray  # (slots + n,) today's offset in [0, 1) that rounds each flow and inflow
+    sizes: np.ndarray  # (most choices + 1,)
+    drawn: np.ndarray  # (most choices,)
+    leaving: np.ndarray  # (C,)

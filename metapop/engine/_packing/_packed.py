@@ -47,11 +47,7 @@ def pack(inputs: Inputs, flow_order: FlowOrder, old: Packed | None) -> Packed:
     network = inputs.network
     compiled = compile_model(inputs.model, network.coupling == "commuting")
     check_size("the model", {"operations": compiled.registers, "regions": len(network.index)})
-    if (
-        old
-        and old.flow_order == flow_order
-        and _travel_rests_on(old.inputs) == _travel_rests_on(inputs)
-    ):
+    if old and _flows_rest_on(old.inputs, old.flow_order) == _flows_rest_on(inputs, flow_order):
         return Packed(inputs, flow_order, compiled, old.order, old.travel)
     order = region_order(network)
     travel = pack_travel(inputs, order, flow_order)
@@ -60,9 +56,9 @@ def pack(inputs: Inputs, flow_order: FlowOrder, old: Packed | None) -> Packed:
     return Packed(inputs, flow_order, compiled, order, travel)
 
 
-def _travel_rests_on(inputs: Inputs) -> object:
+def _flows_rest_on(inputs: Inputs, flow_order: FlowOrder) -> object:
     cuts = [(c.steps, c.factor, c.out_of.tobytes(), c.into.tobytes()) for c in inputs.schedule.cuts]
-    return inputs.network, inputs.calendar, cuts, max(inputs.model.travel.values(), default=0.0)
+    return inputs.network, inputs.calendar, flow_order, cuts, inputs.model.travel
 
 
 def pack_parameters(tables: Tables) -> Parameters:

@@ -57,7 +57,7 @@ def file_content(
     import h5netcdf
     import h5py
 
-    content, axes = io.BytesIO(), (rows.name, "region")
+    content, axes = io.BytesIO(), (str(rows.name), "region")
     with h5netcdf.File(content, "w") as file:
         file.attrs["metapop_result_format"] = np.int32(VERSION)
         for name, text in {"source": f"metapop {__version__}", **about}.items():

@@ -98,7 +98,7 @@ class Recorded:
 
 
 def record_of(outcome: Recorded) -> Record:
-    return outcome._record
+    return outcome._record  # noqa: SLF001
 
 
 def region_labels(keys: Iterable[Hashable]) -> pd.Index:

@@ -41,14 +41,11 @@ class Run:
         cancel: threading.Event | None = None,
     ) -> None:
         """`tables` are the parameters before interventions. `number` counts an ensemble's runs."""
-        inputs = self._inputs = solver.inputs
+        self._inputs = inputs = solver.inputs
         tables = inputs.schedule.applied_to(tables)
         check_given(tables, inputs.network.index, inputs.calendar)
-        self._solver, self._seed, self._work = (
-            solver,
-            seed,
-            Workspace(solver.packed, tables, cancel),
-        )
+        self._solver, self._seed = solver, seed
+        self._work = Workspace(solver.packed, tables, cancel)
         stream = None if seed is None else np.random.SeedSequence(seed, spawn_key=(number,))
         self._method = METHODS[solver.method](self._work, solver.rtol, solver.steps_per_day, stream)
         self._history = _new_history(inputs.history_shape)

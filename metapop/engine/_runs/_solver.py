@@ -43,22 +43,21 @@ class Solver:
         """Describe a run that has come as far as its history."""
         inputs, days = self.inputs, len(history) - 1
         tables = {name: table[: max(days, 1)] for name, table in tables.items()}
-        context = inputs.network, inputs.calendar.lasting(days), history, tables
-        return Record(
-            inputs.model, self.method, seed, *context, inputs.schedule.interventions, self.warnings
-        )
+        calendar, interventions = inputs.calendar.lasting(days), inputs.schedule.interventions
+        context = inputs.network, calendar, history, tables, interventions, self.warnings
+        return Record(inputs.model, self.method, seed, *context)
 
 
 def prepare(changes: Mapping[str, Any], old: Solver | None = None) -> Solver:
     """Check and pack a simulator's arguments: all of them, or those that differ from `old`."""
     given = {**({} if old is None else _still_standing(old.arguments, changes)), **changes}
-    inputs, rtol = read_inputs(given, changes, old and old.inputs), given["rtol"]
+    inputs, rtol = read_inputs(given, changes, old.inputs if old else None), given["rtol"]
     name = _support.checked_choice(given["method"], "method", METHODS, SimulationError)
     _check_transitions(inputs, name)
     if not _support.is_number(rtol) or not 1e-13 <= rtol <= 0.1:
         raise SimulationError(f"rtol is {rtol!r}. Give a relative tolerance from 1e-13 to 0.1.")
     steps = _checked_steps(given["steps_per_day"], name)
-    packed = pack(inputs, METHODS[name].flow_order(inputs, rtol), old and old.packed)
+    packed = pack(inputs, METHODS[name].flow_order(inputs, rtol), old.packed if old else None)
     _support.checked_seed(given["seed"])
     stranded = empty_origins(inputs.network, packed.travel.departures)
     warnings = (*inputs.schedule.warnings, *_constant_exits(inputs.model), *stranded)
@@ -66,25 +65,18 @@ def prepare(changes: Mapping[str, Any], old: Solver | None = None) -> Solver:
         if old is None or message not in old.warnings:
             _support.warn(message)
     # The caller may go on to change its own tables, or may have given an iterator.
-    arguments = _support.detached(
-        {**given, "G": None, "interventions": inputs.schedule.interventions}
-    )
-    return Solver(arguments, inputs, packed, name, float(rtol), steps, warnings)
+    given |= {"G": None, "interventions": inputs.schedule.interventions}
+    return Solver(_support.detached(given), inputs, packed, name, float(rtol), steps, warnings)
 
 
 def _still_standing(arguments: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
     """Leave out the old arguments that the new ones make void."""
-    kept = dict(arguments)
+    kept, start = dict(arguments), changes.get("start", arguments["start"])
     # With no start, the two together say when the run begins. Else either says when it stops.
-    if (
-        changes.get("start", kept["start"]) is not None
-        or kept["end"] is None
-        or kept["days"] is None
-    ):
-        kept |= {
-            b: None for a, b in [("end", "days"), ("days", "end")] if changes.get(a) is not None
-        }
-    if changes.get("method", kept["method"]) != kept["method"]:
+    both_needed = start is None and kept["end"] is not None and kept["days"] is not None
+    if not both_needed and any(changes.get(name) is not None for name in ("end", "days")):
+        kept["end"] = kept["days"] = None
+    if str(changes.get("method", kept["method"])) != kept["method"]:
         kept["steps_per_day"] = None
     return kept
 
@@ -104,11 +96,8 @@ def _checked_steps(steps: object, method: str) -> int:
     if steps is None:
         return METHODS[method].default_steps or 1
     if METHODS[method].default_steps is None:
-        stepped = _support.listing(
-            repr(name) for name, each in METHODS.items() if each.default_steps
-        )
         raise SimulationError(
-            f"steps_per_day applies to method {stepped}, not {method!r}. Leave it out; "
+            f"steps_per_day applies to method 'stochastic', not {method!r}. Leave it out; "
             "rtol sets the accuracy of 'ode'."
         )
     return _support.checked_count(steps, "steps_per_day", MAX_STEPS_PER_DAY)

@@ -5,29 +5,28 @@ from typing import Any
 
 import networkx as nx
 import numpy as np
-import pandas as pd
 
 
 def assemble_graph(
-    nodes: Mapping[Hashable, Mapping[str, Any]],
+    nodes: Mapping[Hashable, Any],
     origin: np.ndarray,
     destination: np.ndarray,
-    flow: np.ndarray,
-    *,
-    dates: pd.Index | None = None,
-    **graph_attributes: Any,
+    flows: Any,
+    attributes: Mapping[str, Any],
+    extras: Mapping[int, Any] | None = None,
 ) -> nx.DiGraph:
-    """Join nodes by edges given as positions. `flow` is (edges,) or (edges, days).
+    """Join nodes by edges given as positions. `extras` has some edges' further attributes.
 
-    Daily flows become views into the one array, which costs far less than a Series an edge.
+    `flows` has an item an edge. The rows of a 2-D array become views into it, which cost far
+    less than a Series each.
     """
-    G = nx.DiGraph(**graph_attributes)
-    if dates is not None:
-        G.graph["dates"] = dates
-    G.add_nodes_from((key, dict(attributes)) for key, attributes in nodes.items())
-    keys = list(nodes)
-    flow = np.ascontiguousarray(flow, dtype=float)
-    values = flow.tolist() if flow.ndim == 1 else flow
-    ends = zip(np.asarray(origin).tolist(), np.asarray(destination).tolist(), values, strict=True)
-    G.add_edges_from((keys[i], keys[j], {"flow": value}) for i, j, value in ends)
+    G: nx.DiGraph = nx.DiGraph()
+    G.graph.update(attributes)
+    G.add_nodes_from(nodes.items())
+    if isinstance(flows, np.ndarray):
+        flows = flows.tolist() if flows.ndim == 1 else np.ascontiguousarray(flows)
+    keys, ends = list(nodes), zip(origin.tolist(), destination.tolist(), flows, strict=True)
+    G.add_edges_from((keys[i], keys[j], {"flow": flow}) for i, j, flow in ends)
+    for edge, further in (extras or {}).items():
+        G.edges[keys[origin[edge]], keys[destination[edge]]].update(further)
     return G

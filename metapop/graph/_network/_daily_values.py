@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from metapop._support import as_dates, day_text, is_number
+from metapop._support import as_days, day_text, is_number
 from metapop.errors import GraphError
 
 # Values converted at a time: enough for speed, few enough to add little to peak memory.
@@ -141,7 +141,7 @@ def checked_days(labels: Any, what: str) -> pd.Index:
         labels = pd.Index(labels)
     except TypeError:
         raise GraphError(f"{what} is {labels!r}. Give a list of dates.") from None
-    days = labels if pd.api.types.is_integer_dtype(labels) else as_dates(labels)
+    days = as_days(labels)
     if days is None:
         raise GraphError(f"{what} does not hold dates. Convert it with pandas.to_datetime.")
     if days.has_duplicates:

@@ -10,6 +10,7 @@ import pandas as pd
 
 from metapop._support import checked_choice, is_number
 from metapop.errors import GraphError
+from metapop.graph._network._assemble import assemble_graph
 from metapop.graph._network._daily_values import DailyValues, checked_days
 from metapop.graph._network._region_index import RegionIndex
 
@@ -56,16 +57,9 @@ class Network:
 
     def to_graph(self) -> nx.DiGraph:
         """Return a new graph with the same regions and edges."""
-        G = nx.DiGraph()
-        G.graph.update(self.attributes)
-        keys = self.index.keys
-        G.add_nodes_from(zip(keys, map(_copy_node, self.nodes), strict=True))
-        ends = zip(self.origin.tolist(), self.destination.tolist(), strict=True)
-        G.add_edges_from(
-            (keys[i], keys[j], {"flow": flow, **self.edge_extras.get(edge, {})})
-            for edge, ((i, j), flow) in enumerate(zip(ends, self.edge_values.given, strict=True))
-        )
-        return G
+        nodes = dict(zip(self.index.keys, map(_copy_node, self.nodes), strict=True))
+        edges = self.origin, self.destination, self.edge_values.given
+        return assemble_graph(nodes, *edges, self.attributes, self.edge_extras)
 
     def _population(self, i: int) -> float:
         people = self.nodes[i].get("population")

@@ -10,7 +10,7 @@ import pandas as pd
 
 from metapop._support import listing, warn
 from metapop.errors import GraphError
-from metapop.graph._network import Network, checked_crs, checked_days
+from metapop.graph._network import Network, assemble_graph, checked_crs, checked_days
 from metapop.graph._storage._tagged import decode, encode
 
 CONSTANT = -1
@@ -71,22 +71,17 @@ def encode_graph(network: Network) -> EncodedGraph:
 
 def decode_graph(encoded: EncodedGraph) -> nx.DiGraph:
     """Undo `encode_graph`. Damaged data can raise any error."""
-    G: nx.DiGraph = nx.DiGraph()
-    keys = decode(encoded.keys)
-    G.graph.update(_decoded(encoded.attributes))
-    if G.graph.get("crs") is not None:
-        G.graph["crs"] = checked_crs(G.graph["crs"])
-    for key, region, shape in zip(keys, encoded.regions, encoded.shapes, strict=True):
-        G.add_nodes_from([(key, _decoded(region) | ({} if shape is None else {"geometry": shape}))])
-    if len(G) != len(keys):
+    own, nodes = _decoded(encoded.attributes), {}
+    if own.get("crs") is not None:
+        own["crs"] = checked_crs(own["crs"])
+    for key, region, shape in zip(
+        decode(encoded.keys), encoded.regions, encoded.shapes, strict=True
+    ):
+        nodes[key] = _decoded(region) | ({} if shape is None else {"geometry": shape})
+    if len(nodes) != len(encoded.keys):
         raise ValueError("two regions have one key")
-    flows = _flows(encoded, G.graph.get("dates"))
-    ends = zip(encoded.origin.tolist(), encoded.destination.tolist(), flows, strict=True)
-    edges = [(keys[i], keys[j], {"flow": flow}) for i, j, flow in ends]
-    for edge, attributes in encoded.edges:
-        edges[edge][2].update(_decoded(attributes))
-    G.add_edges_from(edges)
-    return G
+    flows, extras = _flows(encoded, own.get("dates")), {e: _decoded(x) for e, x in encoded.edges}
+    return assemble_graph(nodes, encoded.origin, encoded.destination, flows, own, extras)
 
 
 def pieces(values: np.ndarray, lengths: np.ndarray) -> list[np.ndarray]:

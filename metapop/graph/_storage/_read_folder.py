@@ -50,44 +50,35 @@ def read_graph(folder: PathLike) -> nx.DiGraph:
     folder = as_path(folder)
     manifest = _read_manifest(folder)
     with _damage_reported(folder / MANIFEST):
-        checked_coupling(manifest["graph"]["coupling"])  # always written, so never a default
-        rows = manifest["rows"]
-        regions = _regions(_read_table(folder / REGIONS, rows[REGIONS]))
-        keys = {label: label for label in regions} | manifest["keys"]
-        for label, attributes in manifest["regions"].items():
-            regions[label] |= attributes
-        labels = pd.Index(list(regions))
-        calendars, origin, destination, *flows = _flows(
-            _read_table(folder / FLOWS, rows[FLOWS]), labels
-        )
-        position = {
-            pair: e for e, pair in enumerate(zip(labels[origin], labels[destination], strict=True))
-        }
-        edges = [[position[i, j], attributes] for i, j, attributes in manifest["edges"]]
-        shapes = dict.fromkeys(labels)
-        if BOUNDARIES in rows:
-            shapes |= _shapes(folder / BOUNDARIES, labels, rows[BOUNDARIES])
-        described = (
-            [*keys.values()],
-            manifest["graph"],
-            [*regions.values()],
-            edges,
-            [*shapes.values()],
-        )
-        G = decode_graph(EncodedGraph(*described, calendars, origin, destination, *flows))
+        G = decode_graph(_encoded(folder, manifest))
+        checked_coupling(G.graph["coupling"])  # always written, so never left to its default
         network = Network(G)
         network.outflow()
         network.inflow()
     return G
 
 
+def _encoded(folder: Path, manifest: dict[str, Any]) -> EncodedGraph:
+    rows = manifest["rows"]
+    regions = _regions(_read_table(folder / REGIONS, rows[REGIONS]))
+    for label, attributes in manifest["regions"].items():
+        regions[label] |= attributes
+    labels, keys = pd.Index(list(regions)), {label: label for label in regions} | manifest["keys"]
+    flows = _flows(_read_table(folder / FLOWS, rows[FLOWS]), labels)
+    pairs = zip(labels[flows[1]], labels[flows[2]], strict=True)
+    position = {pair: edge for edge, pair in enumerate(pairs)}
+    edges = [[position[i, j], attributes] for i, j, attributes in manifest["edges"]]
+    found = _shapes(folder / BOUNDARIES, labels, rows[BOUNDARIES]) if BOUNDARIES in rows else {}
+    nodes, shapes = list(regions.values()), list(map(found.get, labels))
+    return EncodedGraph(list(keys.values()), manifest["graph"], nodes, edges, shapes, *flows)
+
+
 def _damage_reported(path: Path) -> AbstractContextManager[None]:
-    problem = f"{path} is damaged, or does not fit the files beside it"
-    return damage_reported(
-        lambda e: (
-            f"{path}: {e}" if isinstance(e, GraphError) else f"{problem} ({e!r:.120}). {_AGAIN}"
-        )
-    )
+    def message(error: Exception) -> str:
+        damaged = f"is damaged, or does not fit the files beside it ({error!r:.120}). {_AGAIN}"
+        return f"{path}: {error}" if isinstance(error, GraphError) else f"{path} {damaged}"
+
+    return damage_reported(message)
 
 
 def _read_json(path: Path) -> Any:
@@ -147,21 +138,16 @@ def _people(table: tables.Table, name: str) -> np.ndarray:
 def _regions(table: tables.Table) -> dict[str, dict[str, Any]]:
     column = _column(table, "region")
     labels = table.codes(column)
-    tables.refuse_cells(
-        table, [column], pd.Index(labels).duplicated(), "is listed twice. Keep one row."
-    )
+    repeated = pd.Index(labels).duplicated()
+    tables.refuse_cells(table, [column], repeated, "is listed twice. Keep one row.")
     names = {
-        name: table.codes(_column(table, name), required=False)
-        for name in NAME_COLUMNS
-        if name in table.header
+        n: table.codes(_column(table, n), required=False) for n in NAME_COLUMNS if n in table.header
     }
-    return {
-        label: {name: texts[row] for name, texts in names.items() if texts[row]}
-        | {"population": int(people) if people.is_integer() and people < 2**53 else float(people)}
-        for row, (label, people) in enumerate(
-            zip(labels, _people(table, "population"), strict=True)
-        )
-    }
+    regions: dict[Any, dict[str, Any]] = {}
+    for row, people in enumerate(_people(table, "population").tolist()):
+        region = regions[labels[row]] = {n: texts[row] for n, texts in names.items() if texts[row]}
+        region["population"] = int(people) if people.is_integer() and people < 2**53 else people
+    return regions
 
 
 def _ends(table: tables.Table, name: str, labels: pd.Index) -> np.ndarray:
@@ -190,14 +176,8 @@ def _flows(table: tables.Table, labels: pd.Index) -> tuple[Any, ...]:
         for own in pieces(day[order], np.bincount(edge))
     ]
     calendars = [days[np.frombuffer(own, day.dtype)] for own in known]
-    first = np.unique(edge, return_index=True)[1]
-    return (
-        calendars,
-        origin[first],
-        destination[first],
-        np.array(numbers),
-        _people(table, "flow")[order],
-    )
+    first, flow = np.unique(edge, return_index=True)[1], _people(table, "flow")[order]
+    return calendars, origin[first], destination[first], np.array(numbers), flow
 
 
 def _days(table: tables.Table) -> tuple[np.ndarray, pd.Index]:
@@ -214,15 +194,11 @@ def _days(table: tables.Table) -> tuple[np.ndarray, pd.Index]:
 
 def _shapes(path: Path, labels: pd.Index, expected: int) -> dict[str, Any]:
     import shapely
+    from shapely.geometry import shape
 
     with _damage_reported(path):
-        shapes = {
-            # GeoJSON has null for an empty shape.
-            one["properties"]["region"]: shapely.geometry.shape(
-                one["geometry"] or shapely.Polygon()
-            )
-            for one in _read_json(path)["features"]
-        }
+        features, empty = _read_json(path)["features"], shapely.Polygon()  # null in GeoJSON
+        shapes = {one["properties"]["region"]: shape(one["geometry"] or empty) for one in features}
         if (found := labels.isin(shapes).sum()) != expected or len(shapes) != expected:
             raise ValueError(f"{found} boundaries of its regions in place of {expected}")
         if not np.isfinite(shapely.get_coordinates(list(shapes.values()))).all():

@@ -73,10 +73,8 @@ def save_graph(G: nx.Graph, folder: PathLike, *, inputs: Iterable[PathLike] = ()
     network = Network(G)
     network.edge_values.check_every_day()
     encoded, labels = encode_graph(network), _labels(network.index.keys)
-    tables = {
-        REGIONS: _region_table(network, labels),
-        FLOWS: _flow_table(encoded, network.days, labels),
-    }
+    flows = _flow_table(encoded, network.days, labels)
+    tables = {REGIONS: _region_table(network, labels), FLOWS: flows}
     rows = {name: len(table) for name, table in tables.items()}
     texts = {}
     if shapes := sum(shape is not None for shape in encoded.shapes):
@@ -171,9 +169,7 @@ def _manifest(encoded: EncodedGraph, coupling: str, labels: list[str]) -> dict[s
         "format": FORMAT,
         "version": VERSION,
         "graph": encoded.attributes | {"coupling": coupling},
-        "keys": {
-            label: key for label, key in zip(labels, encoded.keys, strict=True) if key != label
-        },
+        "keys": {text: key for text, key in zip(labels, encoded.keys, strict=True) if key != text},
         "regions": regions,
         "edges": [[labels[origin[e]], labels[destination[e]], x] for e, x in encoded.edges if x],
     }

@@ -59,7 +59,7 @@ class Outcome:
                 f"{what} has {day_text(checked)}, but the run is from {day_text(self.days[0])} "
                 f"to {day_text(self.days[-1])}. Choose a day between those."
             )
-        return self.days.get_loc(checked)
+        return self.record.calendar.offset(checked, what)
 
     def rows(self, days: Any, most: int) -> list[int]:
         """Return the rows of the days, or if there are none, up to `most` evenly spaced rows."""
@@ -93,7 +93,7 @@ class Outcome:
             if not (self.whole or self.kept_arrivals):
                 self._kept(self.given[0])
             table = arrival_table(self.given, threshold, by, day)
-            columns = dict(table.iloc[self._order(table.index)].items())
+            columns = {name: table[name].iloc[self._order(table.index)] for name in table.columns}
         else:
             columns = {"q50": self.given.arrival(threshold, by)}
         everyone = np.ones(len(self.regions), dtype=bool)

@@ -38,7 +38,7 @@ class Regions:
             return cls._build(given.index.keys, given.nodes, crs, zip(*ends, strict=True))
         if isinstance(given, nx.Graph):
             at = {key: i for i, key in enumerate(given)}
-            links = ((at[a], at[b], flow) for a, b, flow in given.edges(data="flow"))
+            links = ((at[a], at[b], edge.get("flow")) for a, b, edge in given.edges(data=True))
             nodes = [node for _, node in given.nodes(data=True)]
             return cls._build(list(given), nodes, given.graph.get("crs"), links)
         if isinstance(given, gpd.GeoSeries):
@@ -133,7 +133,7 @@ class Values:
 def as_numbers(series: pd.Series, what: str) -> tuple[np.ndarray, bool]:
     """Return the values as floats, with lengths of time in days, and whether they were dates."""
     if pd.api.types.is_timedelta64_dtype(series):
-        series = series / pd.Timedelta(days=1)
+        series = series.dt.total_seconds() / 86_400
     present = series.notna().to_numpy()
     numbers = np.full(len(series), np.nan)
     known = series[present].tolist()

@@ -75,7 +75,9 @@ def curves(
     people = first.counts_people(quantity)
     together = words.say("All regions" if people else "Mean of all regions, by population")
     names = {i: together if i is None else words.name(first.regions, i) for i in chosen}
-    if log and not any((values > 0).any() for values in [*lines.values(), *points.values()]):
+    if log and not any(
+        (values > 0).any() for values in map(np.asarray, [*lines.values(), *points.values()])
+    ):
         raise DataError("a log axis needs values above zero, and there are none. Use log=False.")
 
     ax = _style.axes_or_new(ax, 7, 4.2)

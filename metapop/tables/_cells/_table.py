@@ -111,7 +111,7 @@ class Table:
             position = int((codes == texts.index("")).argmax())
             raise self.error(position, column, "is empty. Fill it in, or remove the row.")
         merged, labels = pd.factorize(np.array([as_code(text) for text in texts], dtype=object))
-        return pd.Categorical.from_codes(merged[codes], labels)
+        return pd.Categorical.from_codes(merged[codes], pd.Index(labels))
 
     def numbers(
         self,

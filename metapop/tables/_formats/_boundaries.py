@@ -1,10 +1,11 @@
 """Read GeoJSON, shapefiles and GeoPackages."""
 
+import json
 import re
 import warnings
 import zipfile
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -12,7 +13,6 @@ from metapop._support import damage_reported, did_you_mean, listing
 from metapop.errors import DataError
 from metapop.tables._formats._bytes import check_size, read_bytes
 from metapop.tables._formats._encodings import text_encoding, to_utf8
-from metapop.tables._formats._geojson import checked_geojson, refuse_skipped_features
 from metapop.tables._formats._options import DEFAULTS, Options
 from metapop.tables._formats._paths import missing_file, plain_suffix, reading
 
@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 _JSON = {".geojson", ".json", ".topojson"}
 # GDAL goes by content, and some of its other formats point to other files or to addresses.
 _BINARY = {".shp": b"\0\0\x27\x0a", ".gpkg": b"SQLite format 3", ".zip": b"PK", ".fgb": b"fgb"}
+_STRUCTURE = ("type", "features", "objects", "geometries")
 
 
 def holds_boundaries(path: Path) -> bool:
@@ -57,7 +58,7 @@ def read_layers(path: Path, options: Options = DEFAULTS) -> dict[str | None, "Ge
         }
     if isinstance(source, bytes):
         lengths = dict(zip(names, map(len, layers.values()), strict=True))
-        refuse_skipped_features(source, path, lengths)
+        _refuse_skipped_features(source, path, lengths)
     layers = {name: layer for name, layer in layers.items() if len(layer)}
     for layer in layers.values():
         _check_degrees(layer, path)
@@ -85,7 +86,7 @@ def companions(path: Path) -> list[Path]:
 def _prepared(path: Path, options: Options) -> tuple[Path | bytes, str | None]:
     if plain_suffix(path) in _JSON:
         text = to_utf8(read_bytes(path), path, options.encoding)[0].strip()
-        return checked_geojson(text, path), None
+        return _checked_geojson(text, path), None
     if plain_suffix(path) not in _BINARY:
         raise DataError(
             f"{path} is not a file of boundaries. Give GeoJSON, a shapefile (.shp or .zip) or "
@@ -134,3 +135,50 @@ def _layer_named(wanted: str, names: list[str], path: Path) -> str:
         hint = did_you_mean(wanted, names)
         raise DataError(f"{path} has no layer {wanted!r}.{hint} Its layers are {listing(names)}.")
     return wanted
+
+
+def _checked_geojson(text: bytes, path: Path) -> bytes:
+    """Refuse what GDAL would take for another format, or follow to an address."""
+    kinds = set(re.findall(rb'"type"\s*:\s*"(\w+)"', text))
+    if not text.startswith(b"{") or not kinds & {b"FeatureCollection", b"Feature", b"Topology"}:
+        raise DataError(f"{path} is not GeoJSON. Check that it is the right file.")
+    if re.search(rb'(?i)"crs"\s*:\s*\{[^}]*"(href|url)"', text):
+        raise DataError(
+            f"{path} gives its CRS as a link, which is not followed. Save it again with a named "
+            "CRS, such as EPSG:4326."
+        )
+    return text
+
+
+def _refuse_skipped_features(text: bytes, path: Path, read: dict[str, int]) -> None:
+    """GDAL passes over a feature of unknown type in silence. `read` has each layer's length."""
+    try:
+        document = json.loads(text, object_hook=_structure, strict=False)
+    except (ValueError, RecursionError):  # GDAL also takes some text that is not quite JSON
+        return
+    objects = document.get("objects")
+    for name, count in read.items():
+        layer = objects.get(name) if isinstance(objects, dict) else document
+        listed = layer.get("features", layer.get("geometries")) if isinstance(layer, dict) else None
+        if isinstance(listed, list) and count < len(listed):
+            kinds = [one.get("type") if isinstance(one, dict) else None for one in listed]
+            odd = next((i for i, kind in enumerate(kinds) if not _is_type(kind, objects)), None)
+            which = "" if odd is None else f" Feature {odd + 1} has the type {kinds[odd]!r:.40}."
+            raise DataError(
+                f"{path}: only {count:,} of its {len(listed):,} features can be read.{which} "
+                "Correct or remove the damaged ones."
+            )
+
+
+def _structure(fields: dict[str, Any]) -> dict[str, Any]:
+    """Let go of coordinates and properties as they are parsed, so that memory stays small."""
+    return (
+        {name: fields[name] for name in _STRUCTURE if name in fields}
+        if "type" in fields
+        else fields
+    )
+
+
+def _is_type(kind: object, topology: object) -> bool:
+    pattern = "(Multi)?(Point|LineString|Polygon)" if topology else "Feature"
+    return re.fullmatch(pattern, str(kind)) is not None

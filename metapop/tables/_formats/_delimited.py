@@ -7,8 +7,9 @@ import itertools
 import re
 import warnings
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -144,7 +145,7 @@ def _read_fast(data: bytes, delimiter: str, width: int) -> tuple[np.ndarray, np.
     """Use the C parser of pandas, or return None where it cannot give the same cells."""
     if delimiter not in ",;|\t" or not 0 < width < 100:
         return None
-    read = functools.partial(
+    read: Callable[..., Any] = functools.partial(
         pd.read_csv,
         sep=delimiter,
         header=None,

@@ -48,7 +48,8 @@ class Sheet:
 
 def encode_blocks(source: object, blocks: Iterable[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
     """Return the `cells` and `texts` of a sheet, given its rows as 2-D arrays of text."""
-    parts, distinct = [], []
+    parts: list[np.ndarray] = []
+    distinct = []
     for block in blocks:
         codes, seen = pd.factorize(block.ravel())
         parts.append(codes.astype(np.int32).reshape(block.shape))

@@ -8,8 +8,8 @@ import pandas as pd
 import pytest
 
 import metapop as mp
+from tests.baidu.download.test_download import service
 from tests.baidu.files import HUBEI, HUNAN, WUHAN, XIAOGAN, reply, write
-from tests.baidu.test_download import service
 from tests.china.server import serving
 from tests.cli.commands import refused, succeeds
 

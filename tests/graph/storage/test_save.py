@@ -10,14 +10,25 @@ import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from shapely import Point, box
+from shapely import Point, Polygon, box
 
-from metapop import DataError, GraphError, MetapopWarning, read_graph, region_graph, write_graph
+from metapop import (
+    DataError,
+    GraphError,
+    MetapopWarning,
+    load_result,
+    models,
+    read_graph,
+    region_graph,
+    simulate,
+    write_graph,
+)
+from metapop.engine import record_of
 from metapop.graph._storage import _write_folder as _save
 
 pytestmark = pytest.mark.usefixtures("both_parsers")
 
-SAMPLE = Path(__file__).parents[1] / "samples" / "graph-v1"
+SAMPLE = Path(__file__).parents[2] / "samples" / "graph-v1"
 DATES = pd.date_range("2020-01-22", periods=3)
 
 
@@ -216,3 +227,21 @@ def test_a_graph_too_large_to_read_back_is_not_written(tmp_path, monkeypatch):
     with pytest.raises(GraphError, match="too large to save.*flows.csv"):
         write_graph(region_graph({"A": 3, "B": 4}, [("A", "B", [1] * 200)]), tmp_path)
     assert read_graph(tmp_path).nodes["A"]["population"] == 1
+
+
+def test_a_saved_result_holds_the_same_graph_as_a_folder(tmp_path):
+    G = made_up_graph()
+    result = simulate(G, models.SI(beta=0.1), start=DATES[0], days=1, params={"beta": 0.1})
+    result.save(tmp_path / "run.nc")
+    assert_same(record_of(load_result(tmp_path / "run.nc")).network.to_graph(), G)
+
+
+@given(st.lists(st.floats(-1e7, 1e7), min_size=3, max_size=3))
+def test_shapes_come_back_to_the_last_digit_in_a_crs_with_no_code(tmp_path, numbers):
+    crs = "+proj=aea +lat_1=25 +lat_2=47 +lon_0=105 +datum=WGS84"
+    shapes = {"A": Point(*numbers), "B": Point(0.1 + 0.2, 1e-20), "C": Polygon()}
+    G = region_graph({key: {"population": 1, "geometry": shape} for key, shape in shapes.items()})
+    G.graph["crs"] = crs
+    write_graph(G, tmp_path)
+    assert dict(read_graph(tmp_path).nodes(data="geometry")) == shapes
+    assert geopandas.read_file(tmp_path / "boundaries.geojson").crs.is_projected

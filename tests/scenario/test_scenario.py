@@ -12,7 +12,7 @@ import metapop as mp
 from metapop.cli._ingest import ingest_flows
 from metapop.scenario._schema import KEYS
 from tests.cli.commands import refused
-from tests.cli.scenarios import BASE, arrival_days, write_scenario
+from tests.scenario.scenarios import BASE, arrival_days, write_scenario
 
 pytestmark = pytest.mark.usefixtures("scratch")
 

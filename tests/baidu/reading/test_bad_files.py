@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from metapop import DataError, MetapopWarning, baidu
 from metapop.china._divisions import codes_at, divisions
 from tests.baidu.files import WUHAN, XIAOGAN, reply, shares_of, write
-from tests.baidu.test_layouts import INDEXES, LIST, LISTS, PAIRS, SHARES
+from tests.baidu.reading.test_layouts import INDEXES, LIST, LISTS, PAIRS, SHARES
 
 pytestmark = pytest.mark.usefixtures("both_parsers")
 

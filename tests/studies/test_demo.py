@@ -10,7 +10,8 @@ import metapop as mp
 from metapop.studies import _demo_outbreak
 from metapop.studies._demo import _keep_the_users_work
 from tests.cli.commands import refused, succeeds
-from tests.cli.scenarios import contents, rows_of
+from tests.scenario.scenarios import contents, rows_of
+from tests.studies import plain
 
 DATA = Path(__file__).parents[2] / "data"
 
@@ -29,16 +30,17 @@ def copy(demo, scratch):
     return Path(shutil.copytree(demo[0], "mine"))
 
 
-def test_the_mean_error_is_the_papers_and_follows_from_the_table(demo):
+def test_the_days_and_their_mean_error_follow_from_the_papers_equation(demo):
     folder, printed = demo
     predicted = {row["region"]: row["arrival"] for row in rows_of(folder / "arrival.csv")}
+    expected, rows = plain.equation_9(0.2070).dropna(), rows_of(DATA / "province_arrivals.csv")
+    assert {code: pd.Timestamp(predicted[code]) for code in expected.index} == expected.to_dict()
     errors = [
-        abs((pd.Timestamp(predicted[row["adcode"]]) - pd.Timestamp(row["observed"])).days)
-        for row in rows_of(DATA / "province_arrivals.csv")
+        abs((expected[row["adcode"]] - pd.Timestamp(row["observed"])).days)
+        for row in rows
         if row["paper_beta_0.2070"]
     ]
-    assert (len(errors), round(sum(errors) / len(errors), 2)) == (29, 2.28)
-    assert "2.28 days over 29 provinces" in printed.out
+    assert f"{sum(errors) / len(errors):.2f} days over 29 provinces" in printed.out
     assert re.search(r"Henan +2020-01-04 +2020-01-03 +\+1", printed.out)
     assert "Warning" not in printed.err
 

@@ -12,7 +12,7 @@ from openpyxl.utils.datetime import CALENDAR_MAC_1904
 from metapop import DataError, read_flows
 from tests.tables.files import days, save, triples, workbook
 
-XLS = Path(__file__).parents[1] / "samples" / "flows.xls"
+XLS = Path(__file__).parents[2] / "samples" / "flows.xls"
 HEAD = ["date", "from", "to", "flow"]
 
 

@@ -21,7 +21,7 @@ from metapop.engine import record_of
 from metapop.engine._results._netcdf_file import seal
 from tests.real_graphs import city_graph
 
-SAMPLE = Path(__file__).parents[1] / "samples" / "result-v1.nc"
+SAMPLE = Path(__file__).parents[2] / "samples" / "result-v1.nc"
 DATES = pd.date_range("2020-01-01", periods=20)
 EXPRESSIONS = ["S", "I / N", "incidence(I)", "cumulative(infected)", "imports", "beta * t", "force"]
 

@@ -17,7 +17,7 @@ from metapop.engine import solver_of
 from metapop.engine._kernels import _tabulated
 from tests.engine.reference import states_of
 
-ROOT = Path(__file__).parents[2]
+ROOT = Path(__file__).parents[3]
 
 
 def chain(movers, regions, coupling="rates"):
@@ -87,14 +87,14 @@ def test_each_kernel_equals_the_dense_matrix(movers):
 
 
 def test_they_do_so_on_a_generic_processor():
-    code = "from tests.engine.test_kernels import *\nfor movers in range(1, 13): check_all(movers)"
+    code = "from tests.engine.kernels.test_kernels import *\nfor n in range(1, 13): check_all(n)"
     process = python(code, NUMBA_CPU_NAME="generic")
     errors = process.communicate()[1]
     assert process.returncode == 0, errors
 
 
 def test_they_do_so_as_plain_python():
-    code = "from tests.engine.test_kernels import *\ncheck_ode(5, 77, True); check_daily(5)"
+    code = "from tests.engine.kernels.test_kernels import *\ncheck_ode(5, 77, True); check_daily(5)"
     assert not compiled_anew(python(code, NUMBA_DISABLE_JIT="1"))
 
 
