@@ -1,8 +1,8 @@
 """Which days a run covers, or an analysis asks for."""
 
 import datetime
+import functools
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any, Self
 
 import pandas as pd
@@ -26,10 +26,11 @@ class Calendar:
     def dated(self) -> bool:
         return isinstance(self.rows, pd.DatetimeIndex)
 
-    @cached_property
+    @functools.cached_property
     def steps(self) -> pd.Index:
         return self.rows[1:]
 
+    @functools.lru_cache(maxsize=8)  # noqa: B019 (a fit asks once a trial, and calendars are small)
     def lasting(self, days: int) -> Self:
         """Return the calendar with the same start and another length."""
         if days < len(self.rows):

@@ -12,14 +12,17 @@ _POINTS_PER_TICK = 42
 
 class DayTicks(dates.AutoDateLocator):
     def __init__(self) -> None:
-        super().__init__("UTC", interval_multiples=False)
+        super().__init__("UTC")
         self.intervald |= {dates.DAILY: [1, 2, 4, 7, 14, 28], dates.MONTHLY: [1, 2, 3, 6, 12]}
 
     def get_locator(self, dmin: Any, dmax: Any) -> dates.DateLocator:
         ax = self.axis.axes  # type: ignore[union-attr]
         room = max(4, int(ax.bbox.width / ax.figure.dpi * 72 / _POINTS_PER_TICK))
         self.maxticks = dict.fromkeys(self.maxticks, room)
-        self.minticks = min(room // 2, abs(dmax - dmin).days)  # more would bring in hours
+        days = abs(dmax - dmin).days
+        self.minticks = min(room // 2, days)  # more would bring in hours
+        # Months and years fall on round ones. Days would crowd at the end of each month.
+        self.interval_multiples = days >= 30 * self.minticks
         return super().get_locator(dmin, dmax)
 
 
