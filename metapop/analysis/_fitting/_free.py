@@ -113,6 +113,7 @@ class Unknowns:
         """Return the values at a point, or at each row of a table of points."""
         values = self._origin + points * self._span
         np.exp(values, out=values, where=self.log)
+        values = values.clip(self.low, self.high)  # exp(log(low)) may round to below low
         return np.where(points <= 0, self.low, np.where(points >= 1, self.high, values))
 
     def point(self, values: np.ndarray) -> np.ndarray:

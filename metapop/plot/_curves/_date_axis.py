@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from matplotlib import dates, ticker
 
@@ -13,7 +14,12 @@ _POINTS_PER_TICK = 42
 class DayTicks(dates.AutoDateLocator):
     def __init__(self) -> None:
         super().__init__("UTC")
-        self.intervald |= {dates.DAILY: [1, 2, 4, 7, 14, 28], dates.MONTHLY: [1, 2, 3, 6, 12]}
+        self.intervald |= {dates.DAILY: [1, 2, 4, 7, 14, 21, 28], dates.MONTHLY: [1, 2, 3, 6, 12]}
+
+    def __call__(self) -> Any:
+        """Leave out ticks beyond the axis, which would take the year from the first one seen."""
+        low, high = sorted(self.axis.get_view_interval())  # type: ignore[union-attr]
+        return np.array([tick for tick in super().__call__() if low <= tick <= high])
 
     def get_locator(self, dmin: Any, dmax: Any) -> dates.DateLocator:
         ax = self.axis.axes  # type: ignore[union-attr]

@@ -1,7 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 import metapop as mp
@@ -84,6 +84,7 @@ def test_equal_declarations_are_equal():
     assert {one} == {Free("beta", 0, 1, regions=["A"], stages=["2020-01-05"])}
 
 
+@example(249.0, 100.0, 5e-324)
 @given(st.floats(1e-12, 1e3), st.floats(1.01, 1e9), st.floats(0, 1))
 def test_points_stay_within_the_bounds_and_turn_back(low, ratio, share):
     unknowns = Unknowns(solver_of(two_towns()).inputs, Free("beta", low, low * ratio))

@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -37,9 +39,14 @@ def test_a_copy_runs_as_a_new_simulator_does_and_leaves_the_first_alone(steps):
     arguments = dict(FIRST)
     for changes in steps:
         sim, arguments = sim.replace(**changes), arguments | changes
-    expected = mp.simulate(**arguments)
-    assert repr(sim.run()) == repr(expected)
-    assert_same(sim.run(), expected)
+    try:
+        expected = mp.simulate(**arguments)
+    except mp.SimulationError as error:  # head counts, where only the infected may travel
+        with pytest.raises(mp.SimulationError, match=re.escape(str(error))):
+            sim.run()
+    else:
+        assert repr(sim.run()) == repr(expected)
+        assert_same(sim.run(), expected)
     assert_same(first.run(), mp.simulate(**FIRST))
 
 
