@@ -14,6 +14,7 @@ from numba.core.caching import FunctionCache, NullCache
 from numba.extending import register_jitable
 
 from metapop._support import cache_folder, notice
+from metapop.graph import COUPLINGS
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -96,5 +97,5 @@ def _fingerprint() -> str:
         digest.update(source.read_bytes())
     target = [os.environ.get(name) for name in ("NUMBA_CPU_NAME", "NUMBA_CPU_FEATURES")]
     machine = numba.__version__, platform.machine(), binding.get_host_cpu_name(), target
-    digest.update(repr(machine).encode())
+    digest.update(repr((machine, COUPLINGS)).encode())  # kernels know a coupling by its position
     return digest.hexdigest()[:16]
