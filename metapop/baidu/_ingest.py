@@ -66,7 +66,7 @@ def ingest(
 def _earlier_output(out: Path) -> set[str]:
     """Name the files of an earlier import, and refuse a folder that has someone's own."""
     present = {file.name for file in [*graph_files(out), out / FORM] if os.access(file, os.F_OK)}
-    if not FORM in present <= {FORM, FLOWS}:
+    if FORM not in present or present - {FORM, FLOWS}:
         graph_folder(out)
     return present
 

@@ -92,7 +92,7 @@ class Simulator:
     ) -> Result:
         """Run once. `params` go on top of the simulator's; `initial` and `seed` replace its own."""
         run = self.start(params, initial, seed)
-        run.advance(len(self._solver.inputs.calendar.rows) - 1)
+        run.advance(len(self._solver.inputs.calendar.steps))
         return run.result()
 
     def ensemble(

@@ -25,7 +25,8 @@ class Outputs(NamedTuple):
 
 def write_run(scenario: Scenario, out: Path, warned: Warned, notes: Sequence[str] = ()) -> Outputs:
     """Run the baseline and the alternatives, and write their files."""
-    sums, _ = checksums(scenario.files, folder_of(scenario)), scenario.simulators
+    sums = checksums(scenario.files, folder_of(scenario))
+    _ = scenario.simulators  # building them checks the settings before anything is written
     check_values(scenario)
     # The folder comes first, so that one that cannot be written to costs no long run.
     with output_folder(out, scenario.files, warned) as stage:

@@ -96,9 +96,14 @@ def run_ensemble(
     if keep is None:
         items = [as_result(solver.record(history, tables, seed)) for history, tables in items]
     varied = dict(zip(job.overrides.labels, rows.T, strict=True))
-    record = solver.record(inputs.initial[None], {}, seed)
-    record = replace(record, calendar=inputs.calendar, varied=varied, kept_infected=kept_infected)
-    return Ensemble(items, replace(record, parameters=inputs.schedule.applied_to(inputs.tables)))
+    record = replace(
+        solver.record(inputs.initial[None], {}, seed),
+        calendar=inputs.calendar,
+        parameters=inputs.schedule.applied_to(inputs.tables),
+        varied=varied,
+        kept_infected=kept_infected,
+    )
+    return Ensemble(items, record)
 
 
 def _first_run(job: Job, rows: np.ndarray) -> tuple[list[Any], bool]:

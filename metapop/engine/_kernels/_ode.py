@@ -65,12 +65,8 @@ def integrate(
 def _cross_day(
     arrays: Arrays, stepper: Stepper, frame: np.ndarray, day: int, midnight: float
 ) -> int:
-    compartments, fault, done, first_stage = (
-        len(arrays.program.weight),
-        arrays.scratch.fault,
-        0.0,
-        0,
-    )
+    compartments, fault = len(arrays.program.weight), arrays.scratch.fault
+    done, first_stage = 0.0, 0
     now, trial = frame.reshape(frame.size), stepper.trial.reshape(frame.size)
     slopes, people = stepper.slopes.reshape(STAGES, len(now)), compartments * frame.shape[1]
     for _ in range(MAX_STEPS_A_DAY):

@@ -99,11 +99,7 @@ class _System:
 
     def checked_slope(self, time: float, state: np.ndarray, travel: Any = None) -> np.ndarray:
         work, frame = self.work, np.empty(self.shape)
-        t = (
-            work.calendar.elapsed
-            + self.day
-            + min(max(time, _kernels.INSIDE_DAY), 1 - _kernels.INSIDE_DAY)
-        )
+        t = work.elapsed + self.day + min(max(time, _kernels.INSIDE_DAY), 1 - _kernels.INSIDE_DAY)
         state = np.array(state).reshape(self.shape)
         arrays = work.arrays._replace(travel=travel or self.travel)
         status = _kernels.derivative_on(arrays, self.day, state, float(t), frame)

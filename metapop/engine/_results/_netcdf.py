@@ -46,9 +46,8 @@ def load_record(path: PathLike) -> Record:
         model, network = _model(run["model"]), Network(_unpack_graph(run["graph"], file))
         history = _history(file, model, len(network.index))
         calendar = _calendar(run["start"], len(history), int(run["elapsed"]))
-        _inputs.graph_tables(
-            model, network, _inputs.TableReader(network.index, calendar)
-        )  # checks the defaults
+        reader = _inputs.TableReader(network.index, calendar)
+        _inputs.graph_tables(model, network, reader)  # checks the defaults
         parameters = {name: file.array(f"parameter{k}") for k, name in enumerate(model.params)}
         for name, table in parameters.items():
             days, regions = table.shape

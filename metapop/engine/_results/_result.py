@@ -129,11 +129,8 @@ class Result(Recorded):
         Simulating the copy carries on from that day, with `t` and the flows in step. Give that
         run its `params` and `interventions` anew.
         """
-        row = (
-            len(self._record.history) - 1
-            if date is None
-            else self._record.calendar.row(date, "date")
-        )
+        calendar = self._record.calendar
+        row = len(calendar.steps) if date is None else calendar.row(date, "date")
         return continued_graph(self._record, row)
 
     def save(self, path: PathLike) -> None:
