@@ -7,10 +7,17 @@ import platformdirs
 
 from metapop._support._files import as_path
 
+# For a user with no home folder, as in many containers. Nothing can be written there.
+_NOWHERE = Path(os.devnull) / "metapop"
+
 
 def cache_folder() -> Path:
     """Return the folder for what can be rebuilt. It may not exist yet, or be writable."""
-    return as_path(os.environ.get("METAPOP_CACHE") or platformdirs.user_cache_path("metapop"))
+    try:
+        folder = as_path(os.environ.get("METAPOP_CACHE") or platformdirs.user_cache_path("metapop"))
+    except (RuntimeError, KeyError, OSError):
+        return _NOWHERE
+    return _NOWHERE if folder.parts[:1] == ("~",) else folder
 
 
 def offline() -> bool:

@@ -10,7 +10,6 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 from numba import extending, types
-from numba.core import cgutils
 from numba.extending import models, overload, register_model
 
 from metapop.engine._packing import BLOCK, LANES
@@ -106,7 +105,7 @@ def _multiply_add(typing: Any, total: Any, factor: Any, vector: Any) -> Any:
             factors = _pick(builder, lone, lone, [0] * LANES)
         prototype = ir.FunctionType(vector.llvm, [vector.llvm] * 3)
         name = f"llvm.fmuladd.{vector.suffix}"
-        fused = cgutils.get_or_insert_function(builder.module, prototype, name)
+        fused = builder.module.globals.get(name) or ir.Function(builder.module, prototype, name)
         return builder.call(fused, [factors, args[2], args[0]])
 
     return vector(total, factor, vector), generate

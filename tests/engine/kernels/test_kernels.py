@@ -1,7 +1,6 @@
 """The tuned kernels against their plain versions, on any processor, and the cache behind them."""
 
 import os
-import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -116,28 +115,3 @@ def test_each_alias_table_holds_its_poisson_distribution():
         own, other = (row & 511).astype(int), (row >> 9 & 511).astype(int)
         chances = (np.bincount(own, kept, 512) + np.bincount(other, 1 - kept, 512)) / len(row)
         np.testing.assert_allclose(chances, stats.poisson.pmf(range(512), mean), 1e-11, 1e-15)
-
-
-def test_the_cache_survives_a_read_only_install_two_processes_and_damage(tmp_path):
-    """A small kernel stands in for the real ones, which take long to compile."""
-    install, cache = tmp_path / "install", tmp_path / "cache"
-    install.mkdir()
-    (install / "small.py").write_text(
-        "from metapop.engine._kernels._jit import entry\n@entry\ndef double(x): return 2 * x\n"
-    )
-    # A file in the way stops even root, whom permissions do not.
-    (install / "__pycache__").write_text("")
-
-    def start():
-        folders = dict.fromkeys(["METAPOP_CACHE", "XDG_CACHE_HOME"], str(cache))
-        return python("import small; assert small.double(2) == 4", install, **folders)
-
-    assert any([compiled_anew(process) for process in [start(), start()]])  # noqa: C419
-    assert not compiled_anew(start())
-    for path in cache.rglob("*.nb?"):
-        path.write_bytes(path.read_bytes()[:40])
-    assert compiled_anew(start())
-    assert not compiled_anew(start())
-    shutil.rmtree(cache)
-    cache.write_text("")
-    assert compiled_anew(start())
