@@ -3,7 +3,7 @@
 import graphlib
 import re
 from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from metapop._support import did_you_mean
@@ -39,7 +39,7 @@ class Equations:
 
     def inputs(self, expression: Expression) -> list[str]:
         """List the compartments, parameters and `t` that a value rests on, through helpers."""
-        return [name for name in self._reached(names_in(expression)) if name not in self.helpers]
+        return [name for name in self.reached(names_in(expression)) if name not in self.helpers]
 
     def lookup(
         self,
@@ -47,26 +47,10 @@ class Equations:
         operations: Mapping[str, Callable[..., Any]] = OPERATIONS,
     ) -> Callable[[str], Any]:
         """Extend `value_of`, which knows compartments, parameters and `t`, to the helpers."""
-        known: dict[str, Any] = {}
+        return _Lookup(self, value_of, operations)
 
-        def value(name: str) -> Any:
-            if name not in self.helpers:
-                return value_of(name)
-            if name not in known:
-                # In order, and not by recursion: a chain of helpers may be long.
-                needed = set(self._reached([name], skip=known)) - known.keys()
-                for helper in filter(needed.__contains__, self.helpers):
-                    known[helper] = evaluate(self.helpers[helper], value, operations)
-            return known[name]
-
-        return value
-
-    def involves_others(self, transition: Transition) -> bool:
-        """Tell whether the rate depends on a compartment besides the transition's source."""
-        others = set(self.compartments) - {transition.source}
-        return transition.source is not None and not others.isdisjoint(self.inputs(transition.rate))
-
-    def _reached(self, names: list[str], skip: Collection[str] = ()) -> list[str]:
+    def reached(self, names: list[str], skip: Collection[str] = ()) -> list[str]:
+        """List the names with all that they rest on, helpers too, but for what `skip` rests on."""
         reached, seen = list(names), set(names)
         for name in reached:
             if name in self.helpers and name not in skip:
@@ -74,6 +58,27 @@ class Equations:
                 reached.extend(new)
                 seen.update(new)
         return reached
+
+
+@dataclass
+class _Lookup:
+    """A class, since a function that calls itself would keep what it has read in memory."""
+
+    equations: Equations
+    value_of: Callable[[str], Any]
+    operations: Mapping[str, Callable[..., Any]]
+    known: dict[str, Any] = field(default_factory=dict)
+
+    def __call__(self, name: str) -> Any:
+        helpers, known = self.equations.helpers, self.known
+        if name not in helpers:
+            return self.value_of(name)
+        if name not in known:
+            # In order, and not by recursion: a chain of helpers may be long.
+            needed = set(self.equations.reached([name], skip=known)) - known.keys()
+            for helper in filter(needed.__contains__, helpers):
+                known[helper] = evaluate(helpers[helper], self, self.operations)
+        return known[name]
 
 
 def parse_equations(

@@ -7,6 +7,7 @@ import pandas as pd
 
 from metapop import plot
 from metapop.analysis import Fit
+from metapop.engine import record_of
 from metapop.scenario._graph import path_from, picked
 from metapop.scenario._observed import Cases, observed_cases
 from metapop.scenario._output_folder import Warned, checksums, output_folder
@@ -21,7 +22,8 @@ def write_fit(scenario: Scenario, out: Path, warned: Warned) -> tuple[Fit, str, 
     """Return the fit, a line on its quality, and what was written."""
     table, folder = fit_table(scenario), folder_of(scenario)
     path = path_from(folder, table["observed"])
-    observed, files = observed_cases(table, path, scenario.graph), [*scenario.files, path]
+    observed = observed_cases(table, path, scenario.graph, scenario.model)
+    files = [*scenario.files, path]
     sums, baseline = checksums(files, folder), next(iter(scenario.simulators))
     with output_folder(out, files, warned) as stage:
         fitted = scenario.fit(observed)
@@ -47,8 +49,9 @@ def estimates(fitted: Fit) -> list[list[str]]:
 
 def _picture(scenario: Scenario, fitted: Fit, observed: Cases) -> Any:
     quantity, look = scenario.settings["fit"]["quantity"], picked(scenario.settings, "language")
-    days = fitted.result[quantity].index
-    title, observed = "Fitted and observed", observed.loc[days[0] : days[-1]].dropna(how="all")
+    look |= picked(scenario.settings["fit"], "period")
+    days = record_of(fitted.result).calendar.rows
+    title, observed = "Fitted and observed", observed.loc[days[0] : days[-1]]
     if isinstance(observed, pd.DataFrame) and observed.shape[1] > _MOST_CURVES:
         title += f": the top {_MOST_CURVES} of {observed.shape[1]:,} regions"
         observed = observed[observed.sum().nlargest(_MOST_CURVES).index]

@@ -5,19 +5,23 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 import networkx as nx
+import numpy as np
 import pandas as pd
 
 from metapop._support import as_day, day_text, did_you_mean, listing, one_or_several, spelt, warn
+from metapop.engine import meaning_of
 from metapop.errors import DataError
 from metapop.graph import RegionIndex
+from metapop.model import Model
 from metapop.scenario._graph import picked
 from metapop.scenario._schema import READING
+from metapop.scenario._total import total_of
 from metapop.tables import read_cases
 
 Cases: TypeAlias = pd.DataFrame | pd.Series
 
 
-def observed_cases(table: Mapping[str, Any], path: Path, G: nx.DiGraph) -> Cases:
+def observed_cases(table: Mapping[str, Any], path: Path, G: nx.DiGraph, model: Model) -> Cases:
     """Return days by regions of the graph, or with `total` one series for the whole of it."""
     with spelt(style="scenario"):
         cases = read_cases(path, **picked(table, "region", "value", *READING))
@@ -25,7 +29,7 @@ def observed_cases(table: Mapping[str, Any], path: Path, G: nx.DiGraph) -> Cases
     if "regions" in table:
         cases = cases[_chosen(table["regions"], list(cases.columns), index, path)]
     if table.get("total"):
-        return cases.sum(axis=1, skipna=False)
+        return total_of(cases, path, index, meaning_of(table["quantity"], model, {}, np.empty(0)))
     if cases.shape[1] == len(index) == 1:
         return cases.set_axis(index.keys, axis=1)
     cases = _in_the_graph(cases, index, path)

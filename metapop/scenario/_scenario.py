@@ -13,7 +13,7 @@ import networkx as nx
 import pandas as pd
 
 from metapop import analysis, models
-from metapop._support import PathLike, as_path, counted, did_you_mean, listing, warn
+from metapop._support import PathLike, as_path, counted, did_you_mean, listing, spelt, warn
 from metapop.engine import METHODS, Intervention, Result, Simulator, by_position, checked_quantity
 from metapop.errors import DataError, MetapopError, ModelError, SimulationError
 from metapop.graph import RegionIndex
@@ -97,10 +97,10 @@ class Scenario:
         table, baseline = fit_table(self), next(iter(self.simulators.values()))
         if observed is None:
             path = path_from(folder_of(self), table["observed"])
-            observed = observed_cases(table, path, self.graph)
-        options = picked(table, "loss", "cumulative", "robust", "starts", "max_steps")
+            observed = observed_cases(table, path, self.graph, self.model)
+        options = picked(table, "loss", "cumulative", "period", "robust", "starts", "max_steps")
         options |= picked(self.settings, "seed", "workers")
-        with located(self.path):
+        with located(self.path), spelt(style="scenario"):
             free = [analysis.Free(**each) for each in table["free"]]
             return analysis.fit(baseline, observed, table["quantity"], free, **options)
 

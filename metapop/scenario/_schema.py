@@ -187,6 +187,7 @@ KEYS: dict[str, dict[str, Kind]] = {
         "until": DATE,
         "total": SWITCH,
         "cumulative": SWITCH,
+        "period": Kind('a number of days, or "since_previous"', _either(_is_whole, _is_text)),
         "robust": SWITCH,
         "starts": WHOLE,
         "max_steps": WHOLE,

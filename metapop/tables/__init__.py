@@ -13,5 +13,5 @@ from ._rows import advised, chosen_rows, fitting_layouts, one_row_each, read_peo
 from ._rows import shown, sources, stated_unit
 from ._shapes import Layout, Lists, Vocabulary, list_layouts, read_days, read_tables
 from ._shapes import refuse_cells, region_layout, with_labels
-from ._vocabulary import best_columns, end_in, fold, is_usual, named_column, rank
+from ._vocabulary import best_columns, end_in, fold, hints, is_usual, named_column, rank
 from ._write import write_csv

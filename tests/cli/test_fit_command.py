@@ -73,13 +73,14 @@ def test_regions_and_dates_are_picked_from_a_larger_table():
     path.write_text("date,01,02,99\n" + "".join(lines), encoding="utf-8")
     G.nodes["02"]["name"] = "Mill"
     table = {"regions": ["Mill"], "since": "2024-03-02", "until": datetime.date(2024, 3, 2)}
-    assert observed_cases(table, path, G).to_dict("list") == {"02": [20]}
-    assert list(observed_cases({"regions": ["01", 99], "total": True}, path, G)) == [101, 202, 303]
+    assert observed_cases(table, path, G, mp.models.SIR).to_dict("list") == {"02": [20]}
+    total = {"regions": ["01", 99], "total": True, "quantity": "I"}
+    assert list(observed_cases(total, path, G, mp.models.SIR)) == [101, 202, 303]
     with pytest.warns(mp.MetapopWarning, match="not in the graph, and are left out: 99"):
-        assert list(observed_cases({}, path, G)) == ["01", "02"]
+        assert list(observed_cases({}, path, G, mp.models.SIR)) == ["01", "02"]
     G.nodes["03"]["province"] = "02"
     with pytest.warns(mp.MetapopWarning, match=r"'02' \(Mill\) leaves out '03'"):
-        observed_cases(table, path, G)
+        observed_cases(table, path, G, mp.models.SIR)
 
 
 def test_the_picture_leaves_out_cases_after_the_run(no_pictures, monkeypatch):

@@ -3,4 +3,3 @@
 from ._fit import fit
 from ._fitted import Fit
 from ._free import Free, Unknowns, check_bounds
-from ._screening import adds_up

@@ -11,6 +11,7 @@ from metapop._support import listing
 from metapop.analysis._fitting._free import Unknowns
 from metapop.analysis._fitting._intervals import Spread
 from metapop.analysis._fitting._losses import Loss
+from metapop.analysis._fitting._observations import Observations
 from metapop.analysis._fitting._search import Optimum
 from metapop.analysis._fitting._trials import Map, Trials, moved
 
@@ -145,6 +146,30 @@ def residual_doubts(loss: Loss, predicted: np.ndarray, slopes: np.ndarray) -> It
             f"each residual resembles the one before (correlation {correlation:.2f}), so the model "
             f"misses some of the data's shape, and the intervals are too narrow.{advice}"
         )
+    # Counts that are mostly zero have errors that follow the model's curve, in every region.
+    whole = not (loss.seen % 1).any()
+    judged = (observations.fresh(predicted) >= 3) | (not whole)
+    if (factor := _shared_errors(errors[judged], observations.without(~judged))) > 1.3:
+        yield (
+            f"the regions' errors move together from day to day: their sum varies {factor:.1f} "
+            "times as much as that of independent errors, so the intervals are too narrow. Fit "
+            "the total over the regions, or weekly totals, or revise the model."
+        )
+
+
+def _shared_errors(errors: np.ndarray, observations: Observations) -> float:
+    """Return how much a day's errors vary together, or 1 if chance explains it: Friedman's test."""
+    ranks = np.zeros(len(errors))
+    for each in (each for each in observations.series if len(each) > 1):
+        centred = stats.rankdata(errors[each]) - (len(each) + 1) / 2
+        ranks[each] = centred / (centred.std() or 1.0)
+    regions = np.bincount(observations.rows, ranks != 0)
+    sums, regions = np.bincount(observations.rows, ranks)[regions > 1], regions[regions > 1]
+    if len(regions) < 2:
+        return 1.0
+    factor = np.mean(sums**2 / regions)
+    freedom = len(regions) / np.mean(1 - 1 / regions)
+    return float(factor) if stats.chi2.sf(factor * freedom, freedom) < _RARELY else 1.0
 
 
 def _verb(marked: np.ndarray, one: str, several: str) -> str:

@@ -38,6 +38,7 @@ def fit(
     *,
     loss: str = "least_squares",
     cumulative: bool | None = None,
+    period: int | str | None = None,
     robust: bool = True,
     starts: int = 5,
     seed: int = 0,
@@ -54,7 +55,7 @@ def fit(
         With method "ode" or "daily". Its own values are the first start.
     observed : DataFrame or Series
         Days by regions, with NaN for gaps. A Series is the region that it is named after, or
-        with no name the total of all regions.
+        with no name all regions together.
     quantity : str
         What was observed, as an expression: ``"incidence(I)"``, ``"rho * cumulative(H)"``.
     free : Free or list of Free
@@ -62,6 +63,9 @@ def fit(
     cumulative : bool, optional
         Whether `observed` holds running totals, each with the errors of those before it.
         Default: if `quantity` is one, or adds up compartments that nobody leaves.
+    period : int or "since_previous", optional
+        Each observation totals so many days, which end on its date; or the days since the row
+        before. For new cases, a PeriodIndex says so itself.
     robust : bool
         Let least-squares intervals allow for errors that differ in size, or add up. False gives
         the textbook intervals, which are too narrow for most case counts.
@@ -95,7 +99,7 @@ def fit(
     workers = worker_count(workers, 1024)
     max_steps = 200 + 10 * len(unknowns) if max_steps is None else max_steps
     max_steps = _support.checked_count(max_steps, "max_steps")
-    used = screened(observed, quantity, inputs, cumulative, loss != "least_squares", notes)
+    used = screened(observed, quantity, inputs, cumulative, period, loss != "least_squares", notes)
     for note in notes:
         _support.warn(note)
     if len(unknowns) >= len(used):
@@ -104,7 +108,7 @@ def fit(
             f"{len(unknowns):,}. Add observations, or share unknowns between regions or stages."
         )
 
-    quick, given = Trials(sim, unknowns, used, quantity), unknowns.point(_given(inputs, unknowns))
+    quick, given = Trials(sim, unknowns, used), unknowns.point(_given(inputs, unknowns))
     trials = quick.precise()
     with (
         # On matrices this small, BLAS's threads mostly wait for each other, and for the runs.
@@ -118,8 +122,9 @@ def fit(
     best = ends[0]
     doubts = _doubts(estimates, measure, ends, quantity, robust, max_steps)
     result = _whole_run(sim, unknowns, estimates.point)
+    doubts += used.meaning.doubts(record_of(result).parameters)
     with doubts_held() as guessed:
-        check_estimates(record_of(result), "the fit", lambda run: used.pick(run.values(quantity)))
+        check_estimates(record_of(result), "the fit", used.predicted)
     doubts += [estimates_text(inputs.network, guessed)] if guessed else []
     for doubt in doubts:
         _support.warn(doubt)

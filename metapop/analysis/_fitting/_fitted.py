@@ -117,7 +117,7 @@ class Fit:
             warn("the fit did not converge, so the chains may start far from the best values.")
         unknowns = self._posterior.trials.unknowns
         points = self._posterior.draw(n, checked_seed(seed), max_steps)
-        return pd.DataFrame(unknowns.values(points), columns=unknowns.labels).rename_axis("run")
+        return unknowns.overrides.table(unknowns.values(points)).rename_axis("run")
 
     def __repr__(self) -> str:
         table = self.params.rename_axis(None).to_string(max_rows=20, float_format="{:.4g}".format)

@@ -7,8 +7,8 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from metapop._support import as_dates, day_text, listing
-from metapop.engine import Inputs, by_position
+from metapop._support import day_text, listing
+from metapop.engine import Inputs, Meaning, Record, by_position, periods_of
 from metapop.errors import DataError, GraphError
 
 TOTAL = -1  # in place of a region: all of them together
@@ -19,10 +19,13 @@ class Observations:
     """An entry for each observed value, series after series, and each series in order of time."""
 
     inputs: Inputs
+    meaning: Meaning
     rows: np.ndarray
     regions: np.ndarray
     values: np.ndarray
+    days: np.ndarray  # how many rows each totals, up to its own
     cumulative: bool
+    has_periods: bool  # whether those were stated, by period or by the index
 
     def __len__(self) -> int:
         return len(self.values)
@@ -40,9 +43,18 @@ class Observations:
     def is_total(self) -> bool:
         return bool((self.regions == TOTAL).any())
 
-    def pick(self, table: np.ndarray) -> np.ndarray:
-        """Take the model's value for each entry from a table of days by regions."""
-        return table.sum(axis=1)[self.rows] if self.is_total else table[self.rows, self.regions]
+    def predicted(self, record: Record) -> np.ndarray:
+        """Return a run's value for each entry."""
+        meaning, (rows, regions, starts) = self.meaning, self._cells
+        table = meaning.total(record)[:, None] if self.is_total else record.values(meaning.text)
+        return np.add.reduceat(table[rows, regions], starts)
+
+    @cached_property
+    def _cells(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """List the row and region of every day that an entry totals, and where each begins."""
+        starts = self.days.cumsum() - self.days
+        back = np.arange(self.days.sum()) - starts.repeat(self.days)
+        return self.rows.repeat(self.days) - back, self.regions.repeat(self.days), starts
 
     def fresh(self, values: np.ndarray) -> np.ndarray:
         """Return what each entry adds to a cumulative series. Other series stay as they are."""
@@ -58,9 +70,8 @@ class Observations:
 
     def without(self, unwanted: np.ndarray) -> Self:
         kept = ~unwanted
-        return replace(
-            self, rows=self.rows[kept], regions=self.regions[kept], values=self.values[kept]
-        )
+        arrays = ("rows", "regions", "values", "days")
+        return replace(self, **{name: getattr(self, name)[kept] for name in arrays})
 
     def describe(self, marked: np.ndarray) -> str:
         """Name the marked entries for a message."""
@@ -72,7 +83,7 @@ class Observations:
 
 
 def read_observations(
-    observed: Any, inputs: Inputs, cumulative: bool, notes: list[str]
+    observed: Any, inputs: Inputs, meaning: Meaning, cumulative: bool, period: Any, notes: list[str]
 ) -> Observations:
     """Check a Series or DataFrame, and add a note for whatever is left out but gaps."""
     if not isinstance(observed, pd.Series | pd.DataFrame):
@@ -82,19 +93,31 @@ def read_observations(
         )
     if observed.empty:
         raise DataError("observed is empty. Check the days and regions that were selected.")
-    rows, regions = _rows(observed.index, inputs), np.array(_regions(observed, inputs))
+    periods = periods_of(observed.index, period, meaning)
+    notes += periods.doubts
+    rows, regions = _rows(periods.last, inputs), np.array(_regions(observed, inputs))
     order = np.argsort(rows)
-    table, rows = pd.DataFrame(observed).iloc[order], rows[order]
+    table, rows = pd.DataFrame(observed).set_axis(periods.last).iloc[order], rows[order]
+    days = np.ones(len(rows), dtype=int) if periods.days is None else periods.days[order]
     values = _numbers(table)
     seen = ~np.isnan(values)
     if not seen.any():
         raise DataError("every value in observed is missing. Check the table that it came from.")
     if not seen.any(axis=0).all():
         notes.append(f"observed has no values for {listing(table.columns[~seen.any(axis=0)])}.")
-    outside = seen & ((rows < 0) | (rows >= len(inputs.calendar.rows)))[:, None]
+    if days[0] == 0 and seen[0].any():
+        notes.append(
+            f"the observations of {day_text(table.index[0])} are left out: no row before them says "
+            "when their period began. Add a row of NaN for the day before it did."
+        )
+    seen[days == 0] = False
+    earliest = 0 if periods.days is None else days
+    outside = seen & ((rows < earliest) | (rows >= len(inputs.calendar.rows)))[:, None]
     if outside.any():
-        days = listing(map(day_text, table.index[outside.any(axis=1)]), 5)
-        where = f"outside the run, which covers {inputs.calendar}: those of {days}"
+        which = listing(map(day_text, table.index[outside.any(axis=1)]), 5)
+        where = f"outside the run, which covers {inputs.calendar}: those of {which}"
+        if periods.days is not None:
+            where = f"at least partly {where} (the run's first row is no day of it)"
         if (outside == seen).all():
             raise DataError(f"all observations lie {where}. Check the dates of both.")
         notes.append(
@@ -102,24 +125,24 @@ def read_observations(
             "Extend the run, or remove them."
         )
     column, day = np.nonzero((seen & ~outside).T)
-    return Observations(inputs, rows[day], regions[column], values[day, column], cumulative)
+    entries = rows[day], regions[column], values[day, column], days[day]
+    return Observations(inputs, meaning, *entries, cumulative, periods.days is not None)
 
 
 def _rows(labels: pd.Index, inputs: Inputs) -> np.ndarray:
-    calendar, dates = inputs.calendar, as_dates(labels)
+    calendar, dated = inputs.calendar, isinstance(labels, pd.DatetimeIndex) and not labels.hasnans
     numbered = pd.api.types.is_any_real_numeric_dtype(labels)
     # A table just read from a file counts its lines from 0, and those are not days.
-    if dates is None and (not numbered or (calendar.dated and labels.name != "day")):
+    if not dated and (not numbered or (calendar.dated and labels.name != "day")):
         wanted = "dates, or by day numbers named 'day'" if calendar.dated else "day numbers"
         raise DataError(
             f"observed is indexed by {listing(labels, 3)}, but the run covers {calendar}. "
             f"Index it by {wanted}."
         )
-    days = labels if dates is None else dates
-    if days.has_duplicates:
-        twice = day_text(days[days.duplicated()][0])
+    if labels.has_duplicates:
+        twice = day_text(labels[labels.duplicated()][0])
         raise DataError(f"observed has two rows for {twice}. Give one a day, a column a region.")
-    return np.array([calendar.offset(day, "a day in observed") for day in days])
+    return np.array([calendar.offset(day, "a day in observed") for day in labels])
 
 
 def _regions(observed: Any, inputs: Inputs) -> list[int]:

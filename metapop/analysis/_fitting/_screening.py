@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from scipy import special
 
+from metapop._support import arguments, day_text
 from metapop.analysis._fitting._observations import Observations, read_observations
-from metapop.engine import Inputs, checked_quantity
+from metapop.engine import SINCE_PREVIOUS, Inputs, days_run, meaning_of
 from metapop.errors import DataError
-from metapop.model import Apply, Expression, Model, Name, equations_of, names_in
 
 _FEWEST_JUDGED, _FALLS_EXPECTED = 20, 4
 
@@ -19,95 +19,58 @@ def screened(
     quantity: str,
     inputs: Inputs,
     cumulative: bool | None,
+    period: object,
     counts: bool,
     notes: list[str],
 ) -> Observations:
     """Return the observations that a fit can use. `counts` says that the loss counts people."""
-    expression = checked_quantity(quantity, inputs.model)
-    terms = _terms(expression, inputs.model)
-    if cumulative is None:
-        cumulative = terms is not None and _only_grows(terms, inputs.model)
-    found = read_observations(observed, inputs, cumulative, notes)
-    if found.is_total and not adds_up(expression, inputs.model):
-        raise DataError(
-            f"observed is a total over regions, and {quantity!r} cannot be added up over them. "
-            "Fit a number of people, or give a column for each region."
+    meaning = meaning_of(quantity, inputs.model, inputs.tables, inputs.network.population)
+    if cumulative and (meaning.is_daily or period is not None):
+        notes.append(
+            f"cumulative says that observed holds running totals, but each is compared with "
+            f"{quantity!r} on its own days. If they are such totals, fit cumulative(...)."
         )
+    cumulative = meaning.is_running_total if cumulative is None else cumulative
+    found = read_observations(observed, inputs, meaning, cumulative, period, notes)
     if counts and (found.values < 0).any():
         raise DataError(
             f"observed is below zero for {found.describe(found.values < 0)}, and this loss counts "
             "people. Put NaN there, or use loss='least_squares'."
         )
-    if any(name.startswith("incidence ") for name in names_in(expression)):
+    if meaning.counts_from_start and days_run(inputs.network):
+        notes.append(
+            f"this run continues another, and {quantity!r} counts only from "
+            f"{day_text(inputs.calendar.rows[0])}. If observed counts from earlier, fit its "
+            "increases to incidence(...)."
+        )
+    if (np.diff(found.rows, prepend=0) < found.days)[found.follows].any():
+        notes.append(
+            f"the periods of {period} days overlap, so observations share their errors, and the "
+            f"intervals are too narrow. Keep one row in {period}, or fit the daily counts."
+        )
+    if meaning.needs_a_day or meaning.is_daily:
         found = _screen_daily(found, quantity, notes)
     return _screen_falls(found, quantity, counts, notes) if cumulative else found
 
 
-def adds_up(expression: Expression, model: Model) -> bool:
-    """Tell whether the sum over regions means anything, as it does for people but not shares."""
-    if isinstance(expression, Name) and expression.name in equations_of(model).helpers:
-        return adds_up(equations_of(model).helpers[expression.name], model)
-    if not isinstance(expression, Apply) or _is_factor(expression, model):
-        return not _is_factor(expression, model)
-    if expression.operation == "/" and not _is_factor(expression.arguments[1], model):
-        # A rate such as S * I / N is people again.
-        top = equations_of(model).inputs(expression.arguments[0])
-        product = isinstance(expression.arguments[0], Apply) and expression.arguments[0].operation
-        return product == "*" and sum(name not in model.params for name in top) > 1
-    people = [each for each in expression.arguments if not _is_factor(each, model)]
-    return expression.operation not in ("log", "sqrt") and any(adds_up(e, model) for e in people)
-
-
-def _is_factor(node: Expression, model: Model) -> bool:
-    return all(name in model.params for name in equations_of(model).inputs(node))
-
-
-def _terms(node: Expression, model: Model) -> list[str] | None:
-    """List the names that an expression adds up, or return None if it is not a scaled sum."""
-    if isinstance(node, Name) and node.name in equations_of(model).helpers:
-        return _terms(equations_of(model).helpers[node.name], model)
-    if not isinstance(node, Apply):
-        return [node.name] if isinstance(node, Name) else []
-    varying = [each for each in node.arguments if not _is_factor(each, model)]
-    if node.operation == "/":
-        varying = list(node.arguments[:1]) if _is_size(node.arguments[1], model) else []
-    if node.operation == "+" or (node.operation in ("*", "/") and len(varying) == 1):
-        parts = [_terms(each, model) for each in varying]
-        return None if None in parts else [name for part in parts for name in part or ()]
-    return None
-
-
-def _is_size(node: Expression, model: Model) -> bool:
-    return _is_factor(node, model) or node == Name("N")
-
-
-def _only_grows(terms: list[str], model: Model) -> bool:
-    """Tell whether the terms are running totals, or compartments that nobody leaves."""
-    held = {name for name in terms if name != "imports" and not name.startswith("cumulative ")}
-    if "infected" in held:
-        held = held - {"infected"} | set(model.infected)
-    transitions = equations_of(model).transitions
-    leaks = any(each.source in held and each.target not in held for each in transitions)
-    return bool(terms and transitions) and held < set(model.compartments) and not leaks
-
-
 def _screen_daily(found: Observations, quantity: str, notes: list[str]) -> Observations:
-    if (found.rows == 0).any():
+    if found.meaning.needs_a_day and (found.rows == 0).any():
         notes.append(
             f"the observations for {found.describe(found.rows == 0)} are left out: that day is the "
             "run's initial state, which has no incidence. Start the run a day earlier."
         )
         found = found.without(found.rows == 0)
     gaps = np.diff(found.rows, prepend=0)[found.follows]
-    if len(gaps) > 1 and gaps.min() > 1 and not found.cumulative:
+    if len(gaps) and gaps.min() > 1 and not (found.cumulative or found.has_periods):
+        period = int(gaps.min()) if not (gaps % gaps.min()).any() else SINCE_PREVIOUS
         notes.append(
             f"the observations are {gaps.min()} or more days apart, and each is compared with "
-            f"{quantity!r} on its one day. If they are totals for the days between, fit "
-            "observed.cumsum() to cumulative(...) instead."
+            f"{quantity!r} on its one day. If they are totals for the days between, date each by "
+            f"its last day and give {arguments(period=period)}. If not, give {arguments(period=1)}."
         )
     if not found.cumulative and _too_steady(found):
         notes.append(
-            f"{quantity!r} counts one day's new cases, but observed hardly ever falls, as if it "
+            f"{quantity!r} counts new cases, but observed hardly ever falls, as if it "
             "were a running total. If it is one, fit it to cumulative(...)."
         )
     return found

@@ -29,10 +29,8 @@ Map = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]
 class Trials:
     """A simulator that stops at the last observation. A run that fails gives NaN."""
 
-    def __init__(
-        self, sim: Simulator, unknowns: Unknowns, observations: Observations, quantity: str
-    ) -> None:
-        self.unknowns, self.observations, self._quantity = unknowns, observations, quantity
+    def __init__(self, sim: Simulator, unknowns: Unknowns, observations: Observations) -> None:
+        self.unknowns, self.observations = unknowns, observations
         self.reached = influence(unknowns.overrides.targets, observations)
         self._batches, self._days = batches(self.reached), int(observations.rows.max())
         self.sim = self._given = sim
@@ -54,11 +52,11 @@ class Trials:
         """Return the model's values, or raise the SimulationError that says why there are none."""
         run = self.sim.start(**self.unknowns.overrides.for_run(self.unknowns.values(point)))
         run.advance(self._days)
-        predicted = self.observations.pick(record_of(run.result()).values(self._quantity))
+        predicted = self.observations.predicted(record_of(run.result()))
         # The bound leaves room to square and add them.
         if not (usable := abs(predicted) < 1e100).all():
-            where = self.observations.describe(~usable)
-            raise SimulationError(f"{self._quantity!r} is not a finite number for {where}.")
+            where, quantity = self.observations.describe(~usable), self.observations.meaning.text
+            raise SimulationError(f"{quantity!r} is not a finite number for {where}.")
         return predicted
 
     def __call__(self, point: np.ndarray) -> np.ndarray:

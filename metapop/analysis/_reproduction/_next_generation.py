@@ -8,7 +8,7 @@ from scipy import sparse
 from metapop.analysis._reproduction._rates_per_infected import RatesPerInfected
 from metapop.engine import OneDay
 from metapop.errors import ModelError
-from metapop.model import Model, Transition, equations_of
+from metapop.model import Model, Transition, acts_where_people_are, equations_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,10 +105,11 @@ class _Mixing:
             return list(map(sparse.diags_array, self._at_home.infections(transition))), self._same
         rates = zip(self._away.infections(transition), self._model.infected, strict=True)
         force = [sparse.diags_array(rate) @ self._time[name] for rate, name in rates]
-        source = str(transition.source)
+        if (source := transition.source) is None:  # what is shed stays where it is
+            return force, self._same
         present = np.where(self._present[source] > 0, self._present[source], np.inf)
         exposure = self._time[source].T @ sparse.diags_array(1 / present)
         return force, sparse.diags_array(self._residents[source]) @ exposure
 
     def _mixes(self, transition: Transition) -> bool:
-        return self.commuting and equations_of(self._model).involves_others(transition)
+        return self.commuting and acts_where_people_are(self._model, transition)

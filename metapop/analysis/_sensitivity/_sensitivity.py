@@ -12,7 +12,7 @@ from scipy.stats import qmc
 
 from metapop import engine
 from metapop._support import checked_choice, checked_count, checked_seed, listing, warn
-from metapop.analysis._fitting import Free, Unknowns, adds_up, check_bounds
+from metapop.analysis._fitting import Free, Unknowns, check_bounds
 from metapop.analysis._sensitivity._indices import (
     partial_rank_correlations,
     sobol_design,
@@ -43,8 +43,8 @@ def sensitivity(
         Each key is a parameter or an initial size, as in `Simulator.ensemble`. Each value is
         ``(low, high)``, for an even spread, or a distribution from `scipy.stats`.
     outcome : str or function
-        An expression, which is added up over the regions on the last day; or a function that
-        turns a Result into one number or date.
+        An expression, for all regions together on the last day; or a function that turns
+        a Result into one number or date.
     method : {"prcc", "sobol"}
         Partial rank correlations, or shares of the outcome's variance.
     samples : int
@@ -84,7 +84,7 @@ def sensitivity(
         points = qmc.LatinHypercube(len(labels), rng=rng).random(samples)
     else:
         points = sobol_design(len(labels), samples, rng)
-    runs = pd.DataFrame(to_values(points), columns=labels)
+    runs = engine.Overrides(solver.inputs, labels).table(to_values(points))
     found = np.array(sim.ensemble(runs, seed=seed, keep=keep, workers=workers, executor=executor))
     _check_outcomes(found, runs, solver)
     if method == "prcc":
@@ -146,24 +146,12 @@ def _check_design(method: str, samples: int, inputs: int) -> None:
 def _outcome(inputs: engine.Inputs, outcome: Any) -> Outcome:
     if callable(outcome):
         return outcome
-    model = inputs.model
-    if (
-        not adds_up(engine.checked_quantity(outcome, model), model)
-        and len(inputs.network.index) > 1
-    ):
-        raise ModelError(
-            f"{outcome!r} cannot be added up over regions. Give a number of people, or a function "
-            f"such as lambda result: result[{outcome!r}].iloc[-1].max()."
-        )
+    engine.checked_quantity(outcome, inputs.model)
     return functools.partial(_final_total, outcome)
 
 
 def _final_total(expression: str, result: engine.Result) -> float:
-    def total(record: engine.Record) -> float:
-        return record.values(expression)[-1].sum()
-
-    engine.check_estimates(engine.record_of(result), f"the total of {expression!r}", total)
-    return total(engine.record_of(result))
+    return engine.checked_total(engine.record_of(result), expression, slice(-1, None))[0]
 
 
 def _as_number(outcome: Outcome, result: engine.Result) -> float:

@@ -1,8 +1,10 @@
 """Split an ensemble into batches, and gather them in order."""
 
+import hashlib
 import math
 import os
 import pickle
+import sys
 import threading
 import time
 from collections.abc import Callable
@@ -12,12 +14,19 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import psutil
 
-from metapop._support import checked_count, detached, is_whole, listing, progress, warn
+from metapop._support import (
+    check_memory,
+    checked_count,
+    detached,
+    is_whole,
+    listing,
+    progress,
+    warn,
+)
 from metapop.engine._ensembles._ensemble import Ensemble
 from metapop.engine._ensembles._workers import Batch, in_batches
-from metapop.engine._inputs import Overrides, series_numbers
+from metapop.engine._inputs import MEANT_FOR, Overrides, series_numbers
 from metapop.engine._results import Result, as_result, record_of
 from metapop.engine._runs import Run, Solver
 from metapop.errors import MetapopError, ModelError, SimulationError
@@ -42,9 +51,16 @@ class Job:
         with doubts_held() as doubts:
             return [(self._one(first + k, values, cancel), doubts) for k, values in enumerate(rows)]
 
+    def seed_of(self, number: int) -> int | None:
+        """Return the seed that repeats one run. It has 53 bits, which a float holds."""
+        if self.seed is None or number == 0:
+            return self.seed
+        digest = hashlib.blake2b(f"{self.seed:x} {number}".encode(), digest_size=8).digest()
+        return int.from_bytes(digest) >> 11
+
     def _one(self, number: int, values: np.ndarray, cancel: threading.Event | None) -> Any:
         try:
-            run = Run(self.solver, *self.overrides.apply(values), self.seed, number, cancel)
+            run = Run(self.solver, *self.overrides.apply(values), self.seed_of(number), cancel)
             run.advance(len(self.solver.inputs.calendar.steps))
             result = run.result()
             if self.keep is None:
@@ -58,14 +74,16 @@ class Job:
             ours = isinstance(error, MetapopError)
             cause = str(error) if ours else f"{type(error).__name__}: {error}"
             kind = type(error) if ours else SimulationError
-            raise kind(f"run {number} ({self._describe(values)}) failed: {cause}") from error
+            about = self._describe(number, values)
+            raise kind(f"run {number} ({about}) failed: {cause}") from error
 
-    def _describe(self, values: np.ndarray) -> str:
+    def _describe(self, number: int, values: np.ndarray) -> str:
         tables = self.solver.inputs.tables
         shared = {name: table.item() for name, table in tables.items() if table.size == 1}
         given = dict(zip(self.overrides.labels, values.tolist(), strict=True))
         settings = [f"{name} = {value:.6g}" for name, value in {**shared, **given}.items()]
-        return listing(["no seed" if self.seed is None else f"seed {self.seed}", *settings], 40)
+        seed = "no seed" if self.seed is None else f"seed {self.seed_of(number)}"
+        return listing([seed, *settings], 40)
 
 
 def run_ensemble(
@@ -77,19 +95,28 @@ def run_ensemble(
         raise SimulationError(f"keep is {keep!r}. Give a function, such as Result.arrival.")
     workers = worker_count(workers)
     inputs, job = solver.inputs, Job(solver, Overrides(solver.inputs, labels), seed, keep)
+    history = 8 * math.prod(inputs.history_shape)
     if keep is None:
-        _check_memory(len(rows), 8 * math.prod(inputs.history_shape))
+        _check_memory(len(rows), len(rows) * history)
     if not solver.random and not labels and len(rows) > 1:
         warn(
             f"all {len(rows):,} runs will be the same, because method {solver.method!r} has no "
             "chance in it. Use method='stochastic', or give a DataFrame of parameter values."
         )
+    stale = job.overrides.doubts(runs.attrs.get(MEANT_FOR)) if labels else []
+    for doubt in stale:
+        warn(doubt)
     with progress("Running", len(rows)) as advance:
         began = time.perf_counter()
-        items, kept_infected = _first_run(job, rows)
+        items, kept = _first_run(job, rows)
         seconds = time.perf_counter() - began
-        if keep is not None:
-            _check_memory(len(rows), _size(items[0][0]))
+        # Each thread has a whole run in hand, and a copy of some of it.
+        in_hand = (
+            2 * history * min(workers, len(rows) - 1) * (keep is not None and executor is None)
+        )
+        _check_memory(
+            len(rows), (len(rows) - 1) * (_size(items[0][0]) if keep else history) + in_hand
+        )
         advance(1)
         even_shares = len(rows) // (8 * workers)
         size = max(1, min(int(_SECONDS_A_BATCH / max(seconds, 1e-6)), even_shares))
@@ -99,37 +126,43 @@ def run_ensemble(
     doubts, items = set().union(*(each for _, each in items)), [item for item, _ in items]
     warn_of_estimates(inputs.network, doubts)
     if keep is None:
-        items = [as_result(solver.record(history, tables, seed)) for history, tables in items]
+        items = [
+            as_result(solver.record(h, tables, job.seed_of(k)))
+            for k, (h, tables) in enumerate(items)
+        ]
     varied = dict(zip(job.overrides.labels, rows.T, strict=True))
+    stale += [estimates_text(inputs.network, doubts)] if doubts else []
     record = replace(
         solver.record(inputs.initial[None], {}, seed),
         calendar=inputs.calendar,
         parameters=inputs.schedule.applied_to(inputs.tables),
-        warnings=solver.warnings + ((estimates_text(inputs.network, doubts),) if doubts else ()),
+        warnings=(*solver.warnings, *stale),
         varied=varied,
-        kept_infected=kept_infected,
+        kept=kept,
     )
     return Ensemble(items, record)
 
 
-def _first_run(job: Job, rows: np.ndarray) -> tuple[list[Any], bool]:
-    """Make run 0, and tell whether what it keeps is the table of infected people."""
-    keep, same = job.keep, []
-    if keep is None or not job.solver.inputs.model.infected:
-        return job((0, rows[:1])), False
+def _first_run(job: Job, rows: np.ndarray) -> tuple[list[Any], str | None]:
+    """Make run 0, and find the expression whose table it keeps, if there is one."""
+    keep, found = job.keep, list[str]()
+    if keep is None:
+        return job((0, rows[:1])), None
 
     def compared(result: Result) -> Any:
-        kept = keep(result)
-        with doubts_held():  # the caller did not ask for this table
-            same.append(isinstance(kept, pd.DataFrame) and kept.equals(result["infected"]))
+        kept, record = keep(result), record_of(result)
+        known = ["infected"] * bool(result.model.infected) + sorted(record.asked)
+        for text in known if isinstance(kept, pd.DataFrame) else ():
+            if kept.equals(pd.DataFrame(record.values(text), record.calendar.rows, record.regions)):
+                found.append(text)
         return kept
 
-    return replace(job, keep=compared)((0, rows[:1])), same[0]
+    return replace(job, keep=compared)((0, rows[:1])), next(iter(found), None)
 
 
 def _rows(runs: Any) -> tuple[list[Any], np.ndarray]:
     if is_whole(runs) and runs >= 1:
-        _check_memory(int(runs), 100)
+        _check_memory(int(runs), 100 * runs)
         return [], np.empty((int(runs), 0))
     if not isinstance(runs, pd.DataFrame) or not len(runs):
         raise SimulationError(
@@ -157,17 +190,21 @@ def worker_count(workers: object, most: int = 10_000_000) -> int:
 def _size(item: Any) -> int:
     if isinstance(item, Result):
         return record_of(item).history.nbytes
+    if isinstance(item, tuple | list | dict):
+        return sys.getsizeof(item) + sum(
+            map(_size, item.values() if isinstance(item, dict) else item)
+        )
+    if isinstance(item, np.ndarray) and item.dtype != object:
+        return item.nbytes
     try:
         return len(pickle.dumps(item))
     except Exception:  # whatever keep returned, it need not pickle to run on threads
         return 0
 
 
-def _check_memory(runs: int, bytes_a_run: int) -> None:
-    free = psutil.virtual_memory().available
-    if runs * bytes_a_run > 0.9 * free:
-        raise SimulationError(
-            f"{runs:,} runs would take {runs * bytes_a_run / 1e9:,.1f} GB, and {free / 1e9:,.1f} "
-            "GB of memory is free. Reduce each run to what you need with keep=, such as "
-            "keep=Result.arrival, or ask for fewer runs."
-        )
+def _check_memory(runs: int, size: float) -> None:
+    advice = (
+        "Reduce each run to what you need with keep=, such as keep=Result.arrival, or ask for "
+        "fewer runs or workers."
+    )
+    check_memory(size, f"{runs:,} runs", advice, SimulationError)

@@ -31,7 +31,7 @@ def in_batches(
     waiting = [(k, False) for k in reversed(range(len(batches)))]
     running: dict[int, Any] = {}
     finished: queue.SimpleQueue[int] = queue.SimpleQueue()
-    with _submitter(job, workers, executor) as (submit, capacity):
+    with _failure_explained(executor), _submitter(job, workers, executor) as (submit, capacity):
         try:
             while waiting or running:
                 # Only a few batches are out at a time, so that cancelling is quick.
@@ -41,7 +41,7 @@ def in_batches(
                     running[k].add_done_callback(lambda _, k=k: finished.put(k))
                 with suppress(queue.Empty):  # without a time-out, Windows misses Ctrl-C
                     k = finished.get(timeout=0.2)
-                    parts[k] = _outcome(running.pop(k))
+                    parts[k] = running.pop(k).result()
                     if parts[k] is None:
                         waiting.append((k, True))
                     else:
@@ -52,12 +52,18 @@ def in_batches(
     return parts
 
 
-def _outcome(future: Any) -> Any:
+@contextmanager
+def _failure_explained(executor: Any) -> Iterator[None]:
     try:
-        return future.result()
+        yield
     except MetapopError:
         raise
     except Exception as error:
+        if getattr(executor, "status", None) in ("closed", "closing") or "shutdown" in str(error):
+            raise SimulationError(
+                f"the {type(executor).__name__} given as executor is closed. Open another, and "
+                "call ensemble inside its `with` block."
+            ) from error
         raise SimulationError(
             f"the executor could not finish a batch of runs ({type(error).__name__}: {error}). "
             "Check that its workers are alive, have this version of metapop and have enough "

@@ -99,6 +99,24 @@ def make_calendar(network: Network, start: object, end: object, days: object) ->
     return Calendar(rows_from(first, _length(network, first, last, count, elapsed)), elapsed)
 
 
+def days_run(network: Network) -> int:
+    """Count the days that led to the state of a result's graph. Any other graph has none."""
+    return _state_time(network)[1]
+
+
+def restart_doubts(network: Network, calendar: Calendar) -> list[str]:
+    """Word a warning about a run that takes a result's state, but not its date."""
+    date, elapsed = _state_time(network)
+    if calendar.elapsed == elapsed:
+        return []
+    return [
+        f"the graph holds the state of {day_text(date)}, and start is "
+        f"{day_text(calendar.rows[0])}. So the state is moved to that date, and t starts again at "
+        f"0, not at {elapsed:,}. To continue the run, leave start out. To start anew from this "
+        "state, remove G.graph['date'] and G.graph['elapsed']."
+    ]
+
+
 def rows_from(first: pd.Timestamp | None, days: int) -> pd.Index:
     """Label the rows of a run by date, or by day number if it has no first date."""
     return pd.RangeIndex(days + 1, name="day") if first is None else dates_from(first, days)

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from metapop._support import is_number, listing
+from metapop.engine._inputs._calendar import days_run
 from metapop.engine._inputs._parameters import by_position, mapping_items, series_numbers
 from metapop.errors import ModelError, SimulationError
 from metapop.graph import Network, RegionIndex
@@ -26,9 +27,14 @@ def graph_state(model: Model, network: Network) -> np.ndarray:
     return state
 
 
-def with_initial(state: np.ndarray, initial: Any, model: Model, index: RegionIndex) -> np.ndarray:
-    """Return the state with `initial`, {region: {compartment: people}}, on top."""
-    state, items = state.copy(), mapping_items(initial, "initial")
+def with_initial(
+    before: np.ndarray, initial: Any, model: Model, network: Network, left_over: bool = False
+) -> tuple[np.ndarray, list[str]]:
+    """Return the state with `initial`, {region: {compartment: people}}, on top, and any doubt.
+
+    A `left_over` one was given for another graph.
+    """
+    state, items, index = before.copy(), mapping_items(initial, "initial"), network.index
     for key, people in items:
         if is_number(people):
             region, name = key, (model.infected or model.compartments[::-1])[0]
@@ -38,9 +44,19 @@ def with_initial(state: np.ndarray, initial: Any, model: Model, index: RegionInd
                 f"initial has {key!r}: {people}, but each entry must be a mapping for one region, "
                 f"as in initial={{{region!r}: {{{name!r}: {people}}}}}."
             )
+    undone, first = [], model.compartments[0]
     for i, people in by_position(index, items, "initial").items():
         _place(state[:, i], people, model, f"the initial state of region {index.label(i)}")
-    return state
+        sent_back = state[0, i] >= before[0, i] + 1 and first not in people
+        if sent_back or (left_over and (state[:, i] != before[:, i]).any()):
+            undone.append(index.label(i))
+    if not undone or not days_run(network):
+        return state, []
+    return state, [
+        f"initial replaces the state that the graph carries on from its run, in {listing(undone)}, "
+        f"and {first} takes up the difference. To continue the run, give initial={{}}. To set the "
+        "state on purpose, list every compartment."
+    ]
 
 
 def state_from_table(table: Any, model: Model, index: RegionIndex) -> np.ndarray:

@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 
 from metapop._support import Day, as_day, day_text, did_you_mean, listing
+from metapop.engine._inputs._calendar import days_run
 from metapop.engine._inputs._parameters import Tables, mapping_items
 from metapop.engine._inputs._run_inputs import Checked, Inputs
 from metapop.errors import ModelError, SimulationError
@@ -21,6 +22,8 @@ from metapop.model import Model
 _LABEL = re.compile(
     r"(?P<name>\w+)(?:\[(?P<regions>.*)\])?(?:@(?P<first>[\d-]*)\.\.(?P<last>[\d-]*))?", re.DOTALL
 )
+_DAY_NUMBER = re.compile(r"@\d+\.\.[\d-]*$|\.\.\d+$")
+MEANT_FOR = "metapop_start"  # among a table's attrs
 
 
 def make_label(
@@ -93,6 +96,39 @@ class Overrides:
                 f"{inputs.network.index.label(i)}. Keep them between zero and its population."
             )
         return tables, state
+
+    def doubts(self, meant_for: str | None) -> list[str]:
+        """Warn of columns that count from a run's start. They are `meant_for` one, if known."""
+        inputs, names = self._inputs, self._inputs.model.compartments
+        if meant_for == self.start or (meant_for is None and not days_run(inputs.network)):
+            return []
+
+        def is_stale(label: str, target: Target) -> bool:
+            if target.name not in names:
+                return bool(meant_for and _DAY_NUMBER.search(label))
+            present = inputs.initial[names.index(target.name), target.regions]
+            return bool(meant_for or present.max() >= 1)
+
+        pairs = zip(self.labels, self.targets, strict=True)
+        stale = [repr(label) for label, target in pairs if is_stale(label, target)]
+        drawn = f", though drawn for a run that starts on {meant_for}" if meant_for else ""
+        return [
+            f"these columns apply from {self.start}{drawn}: {listing(stale)}. An initial size "
+            "replaces the continued state of that day, and day numbers count from it. Drop them "
+            "to carry on from that state, or run the whole period from the first start."
+        ] * bool(stale)
+
+    @property
+    def start(self) -> str:
+        """Name the day whose state the initial sizes are."""
+        calendar = self._inputs.calendar
+        return day_text(calendar.rows[0] if calendar.dated else calendar.elapsed)
+
+    def table(self, values: np.ndarray) -> pd.DataFrame:
+        """Return rows of values as a table of runs, which remembers the start that it is for."""
+        table = pd.DataFrame(values, columns=self.labels)
+        table.attrs[MEANT_FOR] = self.start
+        return table
 
     def for_run(self, values: np.ndarray) -> dict[str, Any]:
         """Return the arguments that give `Simulator.start` these values, quickly."""

@@ -6,10 +6,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from metapop.engine._inputs._calendar import Calendar, make_calendar
+from metapop._support import warn
+from metapop.engine._inputs._calendar import Calendar, make_calendar, restart_doubts
 from metapop.engine._inputs._initial import graph_state, with_initial
 from metapop.engine._inputs._parameters import TableReader, Tables, graph_tables, with_values
 from metapop.engine._inputs._schedule import Schedule
+from metapop.engine._inputs._unused import unused_attributes
 from metapop.errors import SimulationError
 from metapop.graph import Network
 from metapop.model import Model, checked_model
@@ -35,6 +37,8 @@ class Inputs:
     tables: Tables
     graph_state: np.ndarray
     initial: np.ndarray
+    unused: tuple[str, ...]  # a warning for each attribute of the graph that is passed over
+    doubts: list[str]  # the other warnings
 
     @property
     def history_shape(self) -> tuple[int, int, int]:
@@ -51,7 +55,10 @@ class Inputs:
         """Return the first row. A call's `initial` replaces the one given at the start."""
         if initial is None or isinstance(initial, Checked):
             return self.initial if initial is None else initial.arrays
-        return with_initial(self.graph_state, initial, self.model, self.network.index)
+        state, doubts = with_initial(self.graph_state, initial, self.model, self.network)
+        for doubt in doubts:
+            warn(doubt)
+        return state
 
 
 def read_inputs(given: Mapping[str, Any], changed: Collection[str], old: Any) -> Inputs:
@@ -73,8 +80,14 @@ def read_inputs(given: Mapping[str, Any], changed: Collection[str], old: Any) ->
         tables = with_values(own, given["params"], model, reader, "params=")
     state = old.graph_state if kept("model") else graph_state(model, network)
     schedule = Schedule(given["interventions"], model, index, calendar)
-    initial = with_initial(state, given["initial"], model, index)
-    return Inputs(network, model, calendar, schedule, tables, state, initial)
+    left_over = not kept() and "initial" not in changed
+    initial, doubts = with_initial(state, given["initial"], model, network, left_over)
+    if kept("model", "params", "initial"):
+        unused = old.unused
+    else:
+        unused = tuple(unused_attributes(network, model, tables, initial))
+    doubts += restart_doubts(network, calendar) + schedule.warnings
+    return Inputs(network, model, calendar, schedule, tables, state, initial, unused, doubts)
 
 
 def frame_rows(model: Model) -> int:

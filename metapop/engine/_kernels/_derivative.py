@@ -155,7 +155,7 @@ def _commute(arrays: Arrays, day: int, state: np.ndarray, t: float, frame: np.nd
     if status != FINE:
         return status
     for k in range(len(program.rate)):
-        if program.mixes[k]:
+        if program.mixes[k] and program.source[k] >= 0:
             _bring_home(arrays, day, program.source[k], state, frame[compartments + k])
     return FINE
 

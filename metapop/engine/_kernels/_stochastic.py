@@ -8,7 +8,7 @@ from metapop.engine._kernels._arrays import add, fill, start_day
 from metapop.engine._kernels._derivative import transition_rates
 from metapop.engine._kernels._interpreter import load_day
 from metapop.engine._kernels._jit import entry, inlined, kernel
-from metapop.engine._kernels._random import binomial, poisson, uniform
+from metapop.engine._kernels._random import binomial, poisson
 from metapop.engine._kernels._travellers import depart_at_rates, depart_in_counts
 from metapop.engine._packing import (
     COMMUTING,
@@ -19,6 +19,7 @@ from metapop.engine._packing import (
     Arrays,
     Chance,
     Program,
+    Travel,
 )
 
 # Floats hold every whole number up to 2**53; this leaves room for sums.
@@ -55,6 +56,8 @@ def leap(
             if status != FINE:
                 return status
             add(chance.rates[last], dt, frame[last])
+        if travel.coupling == COUNTS:
+            _carry_fractions(travel, chance.phase, day)
     return FINE
 
 
@@ -127,8 +130,32 @@ def _plan_travel(arrays: Arrays, chance: Chance, frame: np.ndarray, day: int) ->
         pace = min(1.0, 2.0 * heaviest * share * departures[i])
         chance.rounds[i] = max(fewest, math.ceil(pace * chance.steps))
     if travel.coupling == COUNTS:
-        for slot in range(len(chance.phase)):
-            chance.phase[slot] = uniform(chance.rng)
+        _keep_up(travel, chance, day, fewest)
+
+
+@inlined
+def _keep_up(travel: Travel, chance: Chance, day: int, fewest: int) -> None:
+    """Send people to a busy region as often as it sends its own, or it would run dry between."""
+    flows, rounds, own = travel.flow[travel.flow_row[day]], chance.rounds, chance.drawn
+    busiest = 0
+    for i in range(len(rounds)):
+        own[i], busiest = rounds[i], max(busiest, rounds[i])
+    for group in range(len(travel.owner) if busiest > fewest else 0):
+        i = travel.owner[group]
+        for slot in range(np.int64(travel.starts[group]), np.int64(travel.starts[group + 1]) - 1):
+            if flows[slot] > 0.0:
+                rounds[i] = max(rounds[i], int(own[travel.other[slot]]))
+
+
+@kernel
+def _carry_fractions(travel: Travel, phase: np.ndarray, day: int) -> None:
+    """What rounding leaves of a head count goes to the next day, so that errors never add up."""
+    slots, inflow = len(travel.other), travel.inflow[travel.region_row[day]]
+    add(travel.flow[travel.flow_row[day]], 1.0, phase[:slots])
+    for group in range(len(travel.owner)):
+        phase[slots + group] += inflow[travel.owner[group]]
+    for slot in range(len(phase)):
+        phase[slot] -= np.floor(phase[slot])
 
 
 @kernel

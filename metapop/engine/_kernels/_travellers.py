@@ -8,10 +8,13 @@ import math
 
 import numpy as np
 
+from metapop.engine._kernels._arrays import add
 from metapop.engine._kernels._jit import inlined, kernel
 from metapop.engine._kernels._multinomial import spread, sum_from_end
 from metapop.engine._kernels._random import binomial, hypergeometric, uniform
 from metapop.engine._packing import Chance
+
+_ONE_BY_ONE = 20.0
 
 
 @kernel
@@ -74,23 +77,50 @@ def depart_in_counts(
 def _choose_leavers(
     chance: Chance, weight: np.ndarray, frame: np.ndarray, region: int, wanted: float
 ) -> bool:
-    """Thin each compartment by its weight, then draw from the rest without replacement."""
-    rng, leaving, heaviest, pool = chance.rng, chance.leaving, 0.0, 0.0
+    """Draw without replacement, each person with a chance in proportion to their weight."""
+    rng, leaving, lightest, heaviest, pool = chance.rng, chance.leaving, np.inf, 0.0, 0.0
     for c in range(len(weight)):
-        if frame[c, region] > 0.0:
-            heaviest = max(heaviest, weight[c])
-    if heaviest == 0.0:
-        return False
-    for c in range(len(weight)):
-        leaving[c] = binomial(rng, frame[c, region], weight[c] / heaviest)
-        pool += leaving[c]
+        leaving[c] = 0.0
+        if weight[c] * frame[c, region] > 0.0:
+            lightest, heaviest = min(lightest, weight[c]), max(heaviest, weight[c])
+            pool += frame[c, region]
     if pool < wanted:
         return False
+    if lightest < heaviest and wanted < pool:
+        _race(chance, weight, frame[:, region], wanted)
+        return True
     for c in range(len(weight)):
-        willing = leaving[c]
-        leaving[c] = hypergeometric(rng, willing, pool, wanted)
-        pool, wanted = pool - willing, wanted - leaving[c]
+        if weight[c] > 0.0:
+            leaving[c] = hypergeometric(rng, frame[c, region], pool, wanted)
+            pool, wanted = pool - frame[c, region], wanted - leaving[c]
     return True
+
+
+@kernel
+def _race(chance: Chance, weight: np.ndarray, people: np.ndarray, wanted: float) -> None:
+    """Everyone sets out at a rate of their weight, and the first `wanted` get the seats."""
+    rng, leaving, going = chance.rng, chance.leaving, chance.going
+    while wanted > 0.0:
+        pace = 0.0
+        for c in range(len(weight)):
+            pace += weight[c] * (people[c] - leaving[c])
+        if wanted <= _ONE_BY_ONE:
+            mark, chosen = uniform(rng) * pace, 0
+            for c in range(len(weight)):
+                part = weight[c] * (people[c] - leaving[c])
+                if mark > 0.0 and part > 0.0:
+                    mark, chosen = mark - part, c
+            leaving[chosen] += 1.0
+            wanted -= 1.0
+            continue
+        # All who set out within a time that is short enough to overshoot once in 700 tries.
+        time, total = (wanted - 3.0 * math.sqrt(wanted)) / pace, 0.0
+        for c in range(len(weight)):
+            going[c] = binomial(rng, people[c] - leaving[c], -math.expm1(-weight[c] * time))
+            total += going[c]
+        if total <= wanted:
+            add(going, 1.0, leaving)
+            wanted -= total
 
 
 @inlined

@@ -7,11 +7,13 @@ from metapop.engine._inputs import Inputs
 from metapop.engine._methods._faults import check_status
 from metapop.engine._methods._method import Method
 from metapop.engine._methods._scipy_solvers import cross_day
+from metapop.engine._methods._stalls import switches_at
 from metapop.engine._packing import STIFF, FlowOrder
 from metapop.model import equations_of
 
 # Single precision rounds arrivals by about 1e-7, so it serves no tighter tolerance than this.
 _SINGLES_RTOL = 1e-6
+_INSTANT = 1e-15  # of a day: enough to move a count off zero
 
 
 class Ode(Method):
@@ -41,7 +43,12 @@ class Ode(Method):
             if status != STIFF:
                 check_status(work, status, frames, day)
                 return
-            # Each failed attempt is costly, so wait twice as long before the next.
             frames, day = frames[work.day - day :], work.day
+            just_after = frames[1] + _INSTANT * self._stepper.slopes[0]
+            if not work.packed.compiled.ramps and switches_at(work, just_after, day):
+                work.use(work.packed.with_ramps)
+                self._stepper.step[0] = 1.0
+                continue
+            # Each failed attempt is costly, so wait twice as long before the next.
             self._stiff, self._stiff_until = True, day + self._patience
             self._patience, self._stepper.step[0] = 2 * self._patience, 1.0

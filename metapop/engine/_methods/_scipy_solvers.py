@@ -9,6 +9,7 @@ from metapop._support import day_text
 from metapop.engine import _kernels
 from metapop.engine._inputs import on_step
 from metapop.engine._methods._faults import check_status
+from metapop.engine._methods._stalls import stalled
 from metapop.engine._methods._workspace import Workspace
 from metapop.engine._packing import COMMUTING, COUNTS, LANES, OVERDRAWN, SLICE
 from metapop.errors import ModelError, SimulationError
@@ -16,6 +17,8 @@ from metapop.model import equations_of
 
 MAX_IMPLICIT_STEPS_A_DAY = 5000
 _EXPLICIT_STEPS_A_DAY = 300
+# A solver stands still if so many steps move neither the day nor any count by this share.
+_STEPS_A_LOOK, _STILL = 30, 1e-3
 # Travel slower than this, per person and day, is left out of the Jacobian to keep it sparse.
 _FAST_TRAVEL = 10.0
 
@@ -32,15 +35,15 @@ def cross_day(
     tighter = 1 / np.sqrt(begin.size)
     tolerances: dict[str, Any] = {"rtol": max(rtol * tighter, 1e-13), "atol": atol * tighter}
     system.checked_slope(0.0, begin)
-    problem = system.slope, 0.0, begin.ravel(), 1.0
+    problem, counts = (system.slope, 0.0, begin.ravel(), 1.0), begin[: work.compartments].size
     with np.errstate(all="ignore"):
         if not stiff:
             solver = RK45(*problem, **tolerances)
-            stiff = not _finishes(solver, _EXPLICIT_STEPS_A_DAY)
+            stiff = not _finishes(solver, _EXPLICIT_STEPS_A_DAY, counts)
         if stiff:
             solver = Radau(*problem, **tolerances, jac=system.jacobian)
-            if not _finishes(solver, MAX_IMPLICIT_STEPS_A_DAY):
-                raise system.failure or _stuck(work, day, solver)
+            if not _finishes(solver, MAX_IMPLICIT_STEPS_A_DAY, counts):
+                raise system.failure or stalled(work, solver.y.reshape(begin.shape), day)
     frames[1] = solver.y.reshape(begin.shape)
     _lift_to_zero(work, frames, day, rtol, atol)
     return stiff
@@ -156,8 +159,9 @@ class _System:
         return sparse.kron(sparse.diags(weights), moving, format="csc")
 
 
-def _finishes(solver: Any, most_steps: int) -> bool:
-    for _ in range(most_steps):
+def _finishes(solver: Any, most_steps: int, counts: int) -> bool:
+    time, people = solver.t, solver.y[:counts]
+    for step in range(1, most_steps + 1):
         try:
             solver.step()
         except RuntimeError as error:
@@ -166,19 +170,13 @@ def _finishes(solver: Any, most_steps: int) -> bool:
             return False
         if solver.status != "running":
             break
+        if step % _STEPS_A_LOOK == 0:
+            # Short steps are sound while something changes fast. At a jump, nothing does.
+            now = solver.y[:counts]
+            if solver.t - time < _STILL and np.allclose(now, people, _STILL, 100 * solver.atol):
+                return False
+            time, people = solver.t, now
     return bool(solver.status == "finished")
-
-
-def _stuck(work: Workspace, day: int, solver: Any) -> SimulationError:
-    frame = solver.y.reshape(work.frame_shape)[: work.compartments]
-    c, i = np.unravel_index(np.argmax(np.abs(frame)), frame.shape)
-    return SimulationError(
-        f"the solver cannot cross {day_text(work.calendar.steps[day])} within its limit of "
-        f"{MAX_IMPLICIT_STEPS_A_DAY:,} steps a day. The largest value by then is "
-        f"{work.model.compartments[c]} = {frame[c, i]:.6g} in region "
-        f"{work.network.index.label(int(i))}. Look for a compartment that grows without "
-        "bound, or for a where() that switches back and forth, and smooth it."
-    )
 
 
 def _lift_to_zero(work: Workspace, frames: np.ndarray, day: int, rtol: float, atol: float) -> None:

@@ -6,7 +6,7 @@ from metapop.engine import _kernels
 from metapop.engine._inputs import Inputs
 from metapop.engine._methods._faults import check_status
 from metapop.engine._methods._method import Method
-from metapop.engine._packing import Chance, FlowOrder
+from metapop.engine._packing import COUNTS, Chance, FlowOrder, Travel
 from metapop.errors import SimulationError
 
 _GENERATOR_WORDS = 4
@@ -42,16 +42,28 @@ class Stochastic(Method):
             change=np.empty(state.shape),
             arrivals=np.zeros((compartments, regions + 1)),
             rounds=np.empty(regions, dtype=np.int64),
-            phase=np.empty(len(packed.travel.other) + regions),
+            phase=_first_phases(packed.travel, self.stream),
             sizes=np.empty(regions + 1),
             drawn=np.empty(regions),
             leaving=np.empty(compartments),
+            going=np.empty(compartments),
         )
 
     def advance(self, frames: np.ndarray, day: int) -> None:
         work, order = self.work, self.work.packed.order
         status = _kernels.leap(work.arrays, self._chance, order, frames, day, work.elapsed)
         check_status(work, status, frames, day)
+
+
+def _first_phases(travel: Travel, stream: np.random.SeedSequence) -> np.ndarray:
+    """Draw each head count's offset. Its return flow has the same, so equal flows round alike."""
+    if travel.coupling != COUNTS:
+        return np.empty(0)
+    regions = len(travel.owner)
+    draws = np.random.default_rng(stream.spawn(1)[0]).random(regions + 1)
+    by_region = np.append(draws[travel.place], draws[-1])  # the last is the world outside
+    origins = np.repeat(draws[:-1], np.diff(travel.starts).astype(int))
+    return np.append(origins + by_region[travel.other], draws[:-1] + draws[-1]) % 1
 
 
 def _whole_people(state: np.ndarray, order: np.ndarray, offset: float) -> np.ndarray:

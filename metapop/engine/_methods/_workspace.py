@@ -11,13 +11,18 @@ class Workspace:
     """Methods read `tables` and `arrays` anew on each call, so these may change between days."""
 
     def __init__(self, packed: Packed, tables: Tables, cancel: threading.Event | None) -> None:
-        self.packed, self.tables, self._cancel = packed, tables, cancel
+        self.tables, self._cancel = tables, cancel
         self.model, self.network = packed.inputs.model, packed.inputs.network
         self.calendar, self.elapsed = packed.inputs.calendar, float(packed.inputs.calendar.elapsed)
         self.frame_shape = packed.inputs.history_shape[1:]
         self.compartments, self.regions = packed.inputs.initial.shape
-        program, self.scratch = packed.compiled.program, packed.new_scratch()
-        self.arrays = Arrays(program, pack_parameters(tables), packed.travel, self.scratch)
+        self.use(packed)
+
+    def use(self, packed: Packed) -> None:
+        """Go on with this packing of the run's inputs."""
+        self.packed, self.scratch = packed, packed.new_scratch()
+        parameters = pack_parameters(self.tables)
+        self.arrays = Arrays(packed.compiled.program, parameters, packed.travel, self.scratch)
 
     @property
     def day(self) -> int:

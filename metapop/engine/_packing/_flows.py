@@ -5,14 +5,17 @@ from typing import Any, Literal
 
 import numpy as np
 
+from metapop._support import check_memory
 from metapop.engine._inputs import Inputs, Schedule, check_size, per_person, travel_factors
 from metapop.engine._packing import _edge_orders
 from metapop.engine._packing._kernel_arrays import Travel
+from metapop.errors import SimulationError
 from metapop.graph import COUPLINGS, Network
 
 # See `_edge_orders`. Blocks are in single precision, and are used only where they pay.
 FlowOrder = Literal["destination", "origin", "blocks"]
 _CACHE_LINE = 64
+_TABLES_BY_REGION = 5
 
 
 def region_order(network: Network) -> np.ndarray:
@@ -59,6 +62,10 @@ def _packed(
     region_row = np.arange(len(days)) if network.days is not None else period
 
     check_size("the flows", {"days": int(flow_row[-1]) + 1, "edges": len(slots.edge)})
+    size = (flow_row[-1] + 1) * len(slots.edge) * np.dtype(dtype).itemsize
+    size += (region_row[-1] + 1) * regions * 8 * _TABLES_BY_REGION
+    advice = "Run fewer days at a time, or merge regions with aggregate()."
+    check_memory(float(size), "the flows", advice, SimulationError)
     flow = aligned_zeros((flow_row[-1] + 1, len(slots.edge)), dtype)
     filled = np.flatnonzero(slots.edge >= 0)
     for span, block in network.edge_values.blocks(days, slots.edge[filled]):

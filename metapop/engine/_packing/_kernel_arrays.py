@@ -39,7 +39,7 @@ class Program(NamedTuple):
     rate: np.ndarray  # (T,) the register of each transition's rate
     source: np.ndarray  # (T,) a compartment, or -1 for a birth
     target: np.ndarray  # (T,) a compartment, or -1 for a death
-    mixes: np.ndarray  # (T,) whether commuters feel this rate wherever they are
+    mixes: np.ndarray  # (T,) whether the rate is that of the people present, under commuting
     weight: np.ndarray  # (C,) travel weights
     infected: np.ndarray  # (C,) 1 for an infected compartment, else 0
     movers: np.ndarray  # the compartments that travel
@@ -103,7 +103,8 @@ class Chance(NamedTuple):
     change: np.ndarray  # (C, n) from this step's transitions
     arrivals: np.ndarray  # (C, n + 1) from this step's travel
     rounds: np.ndarray  # (n,) how often today each region's travellers are drawn
-    phase: np.ndarray  # (slots + n,) today's offset in [0, 1) that rounds each flow and inflow
+    phase: np.ndarray  # (slots + n,) what rounding has left over of each flow and inflow
     sizes: np.ndarray  # (most choices + 1,)
-    drawn: np.ndarray  # (most choices,)
+    drawn: np.ndarray  # (n,)
     leaving: np.ndarray  # (C,)
+    going: np.ndarray  # (C,)

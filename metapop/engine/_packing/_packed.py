@@ -1,6 +1,6 @@
 """The arrays that any number of runs share, and those that each run needs for itself."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -24,6 +24,12 @@ class Packed:
         """The flows in double precision, which an implicit solver needs."""
         in_blocks = self.travel.block_flow.size
         return pack_travel(self.inputs, self.order, "destination") if in_blocks else self.travel
+
+    @cached_property
+    def with_ramps(self) -> "Packed":
+        """The same, with a narrow ramp in place of each threshold on the state."""
+        commuting = self.inputs.network.coupling == "commuting"
+        return replace(self, compiled=compile_model(self.inputs.model, commuting, ramps=True))
 
     def new_scratch(self) -> Scratch:
         regions = len(self.order)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from metapop.engine._packing._kernel_arrays import OPCODES, Program
-from metapop.model import OPERATIONS, Model, equations_of, evaluate
+from metapop.model import OPERATIONS, Model, acts_where_people_are, equations_of, evaluate, ramped
 
 
 @dataclass(frozen=True)
@@ -15,13 +15,17 @@ class CompiledModel:
     program: Program
     registers: int
     constants: dict[int, float]  # by register
+    ramps: bool  # in place of thresholds on the state
 
 
-def compile_model(model: Model, commuting: bool) -> CompiledModel:
+def compile_model(model: Model, commuting: bool, ramps: bool = False) -> CompiledModel:
     """Compile the rates. A shared part is computed once, and a part without state once a day."""
     equations, names = equations_of(model), model.compartments
+    mixes = [commuting and acts_where_people_are(model, each) for each in equations.transitions]
+    equations = ramped(equations) if ramps else equations
     compiler = _Compiler([*names, "t", *model.params], changing=len(names) + 1)
     operations = {name: functools.partial(compiler.apply, name) for name in OPERATIONS}
+    operations["blend"] = functools.partial(_blend, compiler)
     value_of = equations.lookup(compiler.inputs.__getitem__, operations)
     transitions = equations.transitions
     rates = [compiler.register(evaluate(each.rate, value_of, operations)) for each in transitions]
@@ -33,12 +37,12 @@ def compile_model(model: Model, commuting: bool) -> CompiledModel:
         rate=_integers(rates),
         source=_integers([number[each.source] for each in transitions]),
         target=_integers([number[each.target] for each in transitions]),
-        mixes=np.array([commuting and equations.involves_others(k) for k in transitions], bool),
+        mixes=np.array(mixes, bool),
         weight=np.array([travel.get(name, 0.0) for name in names]),
         infected=np.array([name in model.infected for name in names], float),
         movers=_integers([number[name] for name in travel]),
     )
-    return CompiledModel(program, len(compiler.changes), compiler.constants)
+    return CompiledModel(program, len(compiler.changes), compiler.constants, ramps)
 
 
 class _Compiler:
@@ -76,6 +80,14 @@ class _Compiler:
         self._known[key] = len(self.changes)
         self.changes.append(changes)
         return self._known[key]
+
+
+def _blend(compiler: _Compiler, share: int | float, yes: int | float, no: int | float) -> int:
+    """A `where` whose condition lies between 0 and 1. A side with no share may be undefined."""
+    apply = compiler.apply
+    share = apply("min", 1.0, apply("max", share, apply("negate", share)))
+    sides = (share, yes), (apply("-", 1.0, share), no)
+    return apply("+", *(apply("where", part, apply("*", part, side), 0.0) for part, side in sides))
 
 
 def _integers(values: list[Any]) -> np.ndarray:

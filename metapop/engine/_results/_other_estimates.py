@@ -11,6 +11,8 @@ from typing import Any
 
 import numpy as np
 
+from metapop._support import warn
+from metapop.engine._results._meaning import Meaning, meaning_in
 from metapop.engine._results._record import Record
 from metapop.graph import moved, other_sizes, warn_of_estimates
 from metapop.model import Model, equations_of
@@ -25,9 +27,25 @@ def check_estimates(record: Record, what: str, answer: Callable[[Record], Any]) 
 
 
 def checked_values(record: Record, expression: str) -> np.ndarray:
-    """Return `Record.values`, with a warning if they depend on estimated populations."""
+    """Return `Record.values`, with a warning if they are in doubt."""
+    check_meaning(record, expression)
     check_estimates(record, repr(expression), lambda each: each.values(expression))
     return record.values(expression)
+
+
+def checked_total(record: Record, expression: str, rows: slice = slice(None)) -> np.ndarray:
+    """Return the value of all regions together on some rows, with a warning if it is in doubt."""
+    total = check_meaning(record, expression).total
+    check_estimates(record, f"the total of {expression!r}", lambda each: total(each)[rows])
+    return total(record)[rows]
+
+
+def check_meaning(record: Record, expression: str) -> Meaning:
+    meaning = meaning_in(record, expression)
+    for doubt in meaning.doubts(record.parameters):
+        warn(doubt)
+    record.asked.add(expression)
+    return meaning
 
 
 def untouched(model: Model) -> list[int]:

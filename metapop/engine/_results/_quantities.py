@@ -14,9 +14,11 @@ from metapop.model import (
     equations_of,
     error_at,
     parse,
+    walk,
 )
 
 _COUNTERS = ("incidence", "cumulative")
+ACCUMULATE = "running total"  # the operation of cumulative(reported * incidence(I))
 _ADVICE = (
     "A result knows the model's compartments, parameters and definitions, t, infected, imports, "
     "incidence() and cumulative()."
@@ -33,24 +35,27 @@ def checked_quantity(text: object, model: Model) -> Expression:
     return _parsed(text, model)
 
 
-@functools.lru_cache(maxsize=256)
+@functools.lru_cache(maxsize=32)
 def _parsed(text: str, model: Model) -> Expression:
     expression = parse(text, functions={**FUNCTIONS, **dict.fromkeys(_COUNTERS, 1)})
     own = [*model.compartments, *model.params, *equations_of(model).helpers, "t"]
     check_names(expression, text, [*own, "infected", "imports"], _ADVICE)
+    return _resolved(expression, text, model, own)
 
-    def resolved(node: Expression) -> Expression:
-        """Replace each counter by a name that no model can have: "incidence E I"."""
-        if isinstance(node, Name) and node.name not in own:
-            _infected(model)
-        if not isinstance(node, Apply):
-            return node
-        if node.operation not in _COUNTERS:
-            return Apply(node.operation, tuple(map(resolved, node.arguments)))
-        group = dict.fromkeys(_counted(node.arguments[0], node, text, model))
-        return Name(" ".join([node.operation, *group]))
 
-    return resolved(expression)
+def _resolved(node: Expression, text: str, model: Model, own: list[str]) -> Expression:
+    """Replace each counter by a name that no model can have: "incidence E I"."""
+    if isinstance(node, Name) and node.name not in own:
+        _infected(model)
+    if not isinstance(node, Apply):
+        return node
+    inner = {each.operation for each in walk(node.arguments[0]) if isinstance(each, Apply)}
+    of_daily_counts = node.operation == "cumulative" and inner & {*_COUNTERS} == {"incidence"}
+    if of_daily_counts or node.operation not in _COUNTERS:
+        arguments = tuple(_resolved(each, text, model, own) for each in node.arguments)
+        return Apply(ACCUMULATE if of_daily_counts else node.operation, arguments)
+    group = dict.fromkeys(_counted(node.arguments[0], node, text, model))
+    return Name(" ".join([node.operation, *group]))
 
 
 def _counted(node: Expression, counter: Apply, text: str, model: Model) -> Iterator[str]:
@@ -69,6 +74,7 @@ def _counted(node: Expression, counter: Apply, text: str, model: Model) -> Itera
     else:
         problem = f"{counter.operation}() counts those who enter compartments"
         advice = "Give it a compartment, a sum of compartments, or infected."
+        advice += " To add up a share of them, write cumulative(share * incidence(...))."
         raise error_at(text, counter.column, len(counter.operation), problem, advice)
 
 

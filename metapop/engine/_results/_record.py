@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from metapop.engine._inputs import Calendar, Intervention, Tables
-from metapop.engine._results._quantities import checked_quantity
+from metapop.engine._results._quantities import ACCUMULATE, checked_quantity
 from metapop.graph import Network
 from metapop.model import OPERATIONS, Expression, Model, equations_of, evaluate
 
@@ -18,7 +18,12 @@ def _divide(people: Any, among: Any) -> np.ndarray:
     return np.where((people == 0) & (among == 0), 0.0, np.divide(people, among))
 
 
-_OPERATIONS = {**OPERATIONS, "/": _divide}
+def _accumulate(daily: np.ndarray) -> np.ndarray:
+    """The first row is the initial state, and has no day of its own."""
+    return np.concatenate([np.zeros_like(daily[:1]), daily[1:].cumsum(axis=0)])
+
+
+RESULT_OPERATIONS: dict[str, Any] = {**OPERATIONS, "/": _divide, ACCUMULATE: _accumulate}
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +40,8 @@ class Record:
     interventions: tuple[Intervention, ...]
     warnings: tuple[str, ...]
     varied: Mapping[str, np.ndarray] = field(default_factory=dict)  # an ensemble's table of runs
-    kept_infected: bool = True  # False if what an ensemble kept is not result["infected"]
+    kept: str | None = None  # the expression whose table an ensemble kept, if it is known
+    asked: set[str] = field(default_factory=set)  # the expressions that were read, to find that
 
     @property
     def regions(self) -> pd.Index:
@@ -56,12 +62,12 @@ class Record:
         return self.evaluated(checked_quantity(text, self.model))
 
     def evaluated(self, expression: Expression) -> np.ndarray:
-        value_of = equations_of(self.model).lookup(self._value_of, _OPERATIONS)
+        value_of = equations_of(self.model).lookup(self.value_of, RESULT_OPERATIONS)
         with np.errstate(all="ignore"):
-            values = evaluate(expression, value_of, _OPERATIONS)
+            values = evaluate(expression, value_of, RESULT_OPERATIONS)
         return np.broadcast_to(values, (len(self.history), self.history.shape[2]))
 
-    def _value_of(self, name: str) -> np.ndarray:
+    def value_of(self, name: str) -> np.ndarray:
         compartments = self.model.compartments
         if name in compartments:
             return self.history[:, compartments.index(name)]

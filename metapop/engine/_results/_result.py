@@ -9,11 +9,11 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 
-from metapop._support import DayLike, PathLike, is_number
+from metapop._support import DayLike, PathLike, check_memory, is_number
 from metapop.engine._results._continuation import continued_graph
 from metapop.engine._results._netcdf import load_record, save_record
 from metapop.engine._results._netcdf_file import variable_names
-from metapop.engine._results._other_estimates import check_estimates, checked_values
+from metapop.engine._results._other_estimates import check_estimates, check_meaning, checked_values
 from metapop.engine._results._record import Record, Recorded
 from metapop.errors import ModelError, SimulationError
 from metapop.graph import one_warning, region_frame, warn_of_estimates
@@ -38,6 +38,7 @@ class Result(Recorded):
     - ``incidence(X)``: those who entered X that day by a transition, never by travel. X is a
       compartment, a sum of compartments, or ``infected``.
     - ``cumulative(X)``: the running total of that, plus X's initial size.
+      ``cumulative(reported * incidence(X))`` adds up any daily count, from zero.
     - ``imports``: the running total of infected people who arrived.
 
     Attributes
@@ -45,7 +46,7 @@ class Result(Recorded):
     model : Model
     method : str
     seed : int or None
-        The seed of a stochastic run, also when it was drawn because none was given.
+        The seed that repeats a stochastic run, also if it was drawn, or is one of an ensemble.
 
     Examples
     --------
@@ -112,6 +113,7 @@ class Result(Recorded):
         warn_of_estimates(self._record.network, [COMPARTMENTS])
         rows, regions = self._record.calendar.rows, self._record.regions
         names = variable_names(self.model.compartments)
+        self._check_room("the table", 2 * len(names) + 4)
         columns = {c: self._record.history[:, row].ravel() for row, c in enumerate(names)}
         table = pd.DataFrame(columns)
         table.insert(0, "region", np.tile(regions, len(rows)))
@@ -123,6 +125,7 @@ class Result(Recorded):
         import xarray as xr
 
         warn_of_estimates(self._record.network, [COMPARTMENTS])
+        self._check_room("the Dataset", len(self.model.compartments))
         rows = self._record.calendar.rows
         people = {
             name: ((rows.name, "region"), self._record.history[:, c].copy(), {"units": "people"})
@@ -170,6 +173,10 @@ class Result(Recorded):
             table.insert(0, "name", self._record.network.index.names)
         body = table.to_html(max_rows=12, float_format="{:,.1f}".format, na_rep="")
         return f"<div><b>{escape(repr(self)[1:-1])}</b>{body}</div>"
+
+    def _check_room(self, what: str, series: int) -> None:
+        size, advice = self._record.history[:, 0].nbytes, "Read one quantity at a time instead."
+        check_memory(series * size, what, advice, SimulationError)
 
     def _check_not_region(self, key: object) -> None:
         if (i := self._record.network.index.find(key)) is not None:
@@ -219,6 +226,7 @@ def arrival_days(record: Record, threshold: float, by: str) -> pd.Series:
         there = np.logical_or.accumulate(values >= threshold)
         return np.where(there, 1, np.where(np.isnan(values), np.nan, 0))
 
+    check_meaning(record, by)
     days = first_day(record.values(by), threshold, record.calendar.rows, record.regions)
     check_estimates(record, "the arrival days", reached)
     return days

@@ -1,13 +1,14 @@
 """The Run class."""
 
+import math
 import threading
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from metapop._support import day_text, is_whole
-from metapop.engine._inputs import Tables, check_given, state_from_table
+from metapop._support import check_memory, day_text, is_whole, size_text
+from metapop.engine._inputs import Inputs, Tables, check_given, days_run, state_from_table
 from metapop.engine._methods import METHODS, Workspace
 from metapop.engine._results import COMPARTMENTS, Result, as_result, region_labels
 from metapop.engine._runs._solver import Solver
@@ -16,6 +17,8 @@ from metapop.graph import warn_of_estimates
 
 # Edges and values handled in one call of a kernel. Ctrl-C is only noticed between calls.
 _WORK_A_CALL = 5_000_000
+# Asking how much memory is free would noticeably slow a run that is smaller than this.
+_UNASKED_BYTES = 50_000_000
 
 
 class Run:
@@ -38,16 +41,15 @@ class Run:
         tables: Tables,
         state: np.ndarray,
         seed: int | None,
-        number: int = 0,
         cancel: threading.Event | None = None,
     ) -> None:
-        """`tables` are the parameters before interventions. `number` counts an ensemble's runs."""
+        """`tables` are the parameters before interventions."""
         self._inputs = inputs = solver.inputs
         tables = inputs.schedule.applied_to(tables)
         check_given(tables, inputs.network.index, inputs.calendar)
         self._solver, self._seed = solver, seed
         self._work = Workspace(solver.packed, tables, cancel)
-        stream = None if seed is None else np.random.SeedSequence(seed, spawn_key=(number,))
+        stream = None if seed is None else _stream(seed, inputs)
         self._method = METHODS[solver.method](self._work, solver.rtol, solver.steps_per_day, stream)
         self._history = _new_history(inputs.history_shape)
         work = solver.steps_per_day * (len(solver.packed.travel.other) + 10 * self._history[0].size)
@@ -122,13 +124,26 @@ class Run:
         return self._history[self._row, : self._work.compartments]
 
 
+def _stream(seed: int, inputs: Inputs) -> np.random.SeedSequence:
+    """A continued run has numbers of its own, or each part would repeat the luck of the first."""
+    days, calendar = days_run(inputs.network), inputs.calendar
+    when = [abs(days), calendar.rows[0].toordinal() if calendar.dated else 0] if days else []
+    return np.random.SeedSequence(seed, spawn_key=(0, *when))
+
+
 def _new_history(shape: tuple[int, ...]) -> np.ndarray:
+    size = 8 * math.prod(shape)
+    advice = (
+        "Run fewer days at a time, and continue from to_graph(). If earlier results fill the "
+        "memory, let go of them: an ensemble does so with keep=."
+    )
+    if size > _UNASKED_BYTES:
+        check_memory(size, "the result", advice, SimulationError)
     try:
         history = np.empty(shape)
     except MemoryError:
         raise SimulationError(
-            f"there is not enough memory for a result of {np.prod(shape) * 8 / 1e9:.1f} GB. "
-            "Run fewer days at a time, and continue from to_graph()."
+            f"there is not enough memory for a result of {size_text(size)}. {advice}"
         ) from None
     history[0] = 0.0
     return history

@@ -13,7 +13,7 @@ from metapop.engine._methods import METHODS
 from metapop.engine._packing import Packed, pack
 from metapop.engine._results import Record
 from metapop.errors import ModelError, SimulationError
-from metapop.model import Model, equations_of
+from metapop.model import model_doubts
 
 MAX_STEPS_PER_DAY = 10_000
 
@@ -60,7 +60,8 @@ def prepare(changes: Mapping[str, Any], old: Solver | None = None) -> Solver:
     packed = pack(inputs, METHODS[name].flow_order(inputs, rtol), old.packed if old else None)
     _support.checked_seed(given["seed"])
     stranded = empty_origins(inputs.network, packed.travel.departures)
-    warnings = (*inputs.schedule.warnings, *_constant_exits(inputs.model), *stranded)
+    coupling = inputs.network.coupling if packed.travel.departures.any() else None
+    warnings = (*inputs.unused, *inputs.doubts, *model_doubts(inputs.model, coupling), *stranded)
     for message in warnings:
         if old is None or message not in old.warnings:
             _support.warn(message)
@@ -101,15 +102,3 @@ def _checked_steps(steps: object, method: str) -> int:
             "rtol sets the accuracy of 'ode'."
         )
     return _support.checked_count(steps, "steps_per_day", MAX_STEPS_PER_DAY)
-
-
-def _constant_exits(model: Model) -> list[str]:
-    """Catch `I -> R: gamma`, which a stochastic run would take at its word."""
-    equations = equations_of(model)
-    return [
-        f"{each.text!r} moves the same number of people a day, however many are in "
-        f"{each.source}. If that is a rate per person, multiply it by {each.source}."
-        for each in equations.transitions
-        if each.source in model.infected
-        and set(model.compartments).isdisjoint(equations.inputs(each.rate))
-    ]

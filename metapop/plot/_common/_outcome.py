@@ -7,9 +7,16 @@ import numpy as np
 import pandas as pd
 
 from metapop._support import as_day, day_text, one_or_several
-from metapop.engine import Ensemble, Result, arrival_table, checked_quantity, record_of
+from metapop.engine import (
+    Ensemble,
+    Meaning,
+    Result,
+    arrival_table,
+    checked_total,
+    meaning_in,
+    record_of,
+)
 from metapop.errors import DataError
-from metapop.model import Apply, Expression, Name, Number, equations_of
 from metapop.plot._common._regions import Regions, Values, as_numbers
 from metapop.plot._common._words import Words, number
 
@@ -46,7 +53,7 @@ class Outcome:
         first = given[0] if self.is_ensemble else given
         self.kept_arrivals = isinstance(first, pd.Series) and first.name == "arrival"
         self.whole = is_outcome(first)
-        self._kept_infected = self.whole or self.record.kept_infected
+        self._kept_infected = self.whole or self.record.kept == "infected"
         self.days: pd.Index = self.record.calendar.rows
         self.dated = isinstance(self.days, pd.DatetimeIndex)
         self.sources: list[int] = np.flatnonzero(self.record.initial_infected).tolist()
@@ -76,6 +83,25 @@ class Outcome:
         self._check_quantity(quantity)
         for run in self.given if self.is_ensemble else [self.given]:
             yield (run[quantity] if self.whole else self._kept(run)).to_numpy(float, copy=True)
+
+    def totals(self, quantity: str) -> Iterator[np.ndarray]:
+        """Yield each run's value for all regions together, by day."""
+        if self.whole:
+            runs = self.given if self.is_ensemble else [self.given]
+            yield from (checked_total(record_of(run), quantity) for run in runs)
+            return
+        people, meaning = self.regions.population, self.meaning(quantity)
+        added = meaning is None or meaning.counts_people or not people.any()
+        weights = np.ones_like(people) if added else people / people.sum()
+        yield from (table @ weights for table in self.tables(quantity))
+
+    def together(self, quantity: str, words: Words) -> str:
+        """Say what `totals` are."""
+        meaning = self.meaning(quantity)
+        if meaning is None:
+            return words.say("Sum of all regions")
+        mean = meaning.is_mean or not (self.whole or meaning.counts_people)
+        return words.say("Mean of all regions, by population" if mean else "All regions")
 
     def quantile(self, q: float, quantity: str) -> np.ndarray:
         """Return a quantile over the runs as (days, regions)."""
@@ -122,16 +148,18 @@ class Outcome:
             return words.say("Infected people" if self._kept_infected else "Kept values")
         return words.say("{}, in people", quantity) if self.counts_people(quantity) else quantity
 
+    def meaning(self, quantity: str) -> Meaning | None:
+        """Return what the quantity is, or None for kept values that only `keep` knew."""
+        text = quantity if self.whole else self.record.kept
+        return None if text is None else meaning_in(self.record, text)
+
     def counts_people(self, quantity: str) -> bool:
-        """Tell whether the quantity is a number of people, and so adds up over regions."""
-        if not self.whole:
-            return True
-        model = self.given.model
-        tree = checked_quantity(quantity, model)
-        return _degree(tree, equations_of(model).helpers, {*model.params, "t"}) == 1
+        """Tell whether the quantity is known to be a number of people."""
+        meaning = self.meaning(quantity)
+        return meaning is not None and meaning.counts_people
 
     def _check_quantity(self, quantity: str) -> None:
-        if not self.whole and quantity != "infected":
+        if not self.whole and quantity not in ("infected", self.record.kept):
             raise DataError(
                 f"this ensemble holds only what keep returned, so it cannot work out {quantity!r}. "
                 "Leave quantity out to draw what was kept, or run it again without keep."
@@ -160,19 +188,3 @@ def named_outcomes(given: Any) -> dict[str, Outcome]:
     if len({outcome.dated for outcome in outcomes.values()}) > 1:
         raise DataError("some results have dates and others have none. Give every run a start.")
     return outcomes
-
-
-def _degree(tree: Expression, helpers: Mapping[str, Expression], fixed: set[str]) -> float:
-    """Return the power of people in an expression's unit, or NaN if it has no one unit."""
-    if isinstance(tree, Name) and tree.name in helpers:
-        return _degree(helpers[tree.name], helpers, fixed)
-    if not isinstance(tree, Apply):
-        return 0 if isinstance(tree, Number) or tree.name in fixed else 1
-    degrees = [_degree(argument, helpers, fixed) for argument in tree.arguments]
-    if tree.operation == "*":
-        return sum(degrees)
-    if tree.operation == "/":
-        return degrees[0] - degrees[1]
-    if tree.operation in {"+", "negate", "min", "max"}:
-        return max(degrees) if set(degrees) <= {0, 1} else np.nan
-    return max(degrees[1:]) if tree.operation == "where" else np.nan if any(degrees) else 0

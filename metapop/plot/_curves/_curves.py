@@ -15,7 +15,7 @@ from matplotlib.patches import Patch
 from metapop.errors import DataError
 from metapop.plot import _common, _style
 from metapop.plot._curves._date_axis import DayLabels, DayTicks
-from metapop.plot._curves._observed import observations
+from metapop.plot._curves._observed import observations, on_days
 
 _DASHES = ("-", "--", ":", "-.")
 _BANDS = ((0.05, 0.95), (0.25, 0.75))
@@ -30,6 +30,7 @@ def curves(
     *,
     regions: Hashable | Iterable[Hashable] | None = None,
     observed: pd.Series | pd.DataFrame | None = None,
+    period: int | str | None = None,
     ax: Axes | None = None,
     title: str | None = None,
     label: str | None = None,
@@ -46,10 +47,12 @@ def curves(
         Any expression that a Result answers, such as ``"incidence(I)"``.
     regions : region or list of regions, optional
         One line for each. Default: the regions in `observed`, or else one line for all regions
-        together: their total for a number of people, else their mean weighted by population.
+        together: their counts are added up, and a share is worked out from those sums.
     observed : Series or DataFrame, optional
         Points to draw, indexed by date or day number. A DataFrame has a column for each region.
         A Series is for the region that is its name, or else for all together.
+    period : int or "since_previous", optional
+        As for `fit`. A period's total is drawn in its middle, as a mean per day.
     label : str, optional
         The text on the vertical axis. Default: the quantity.
     log : bool
@@ -70,10 +73,11 @@ def curves(
     first = next(iter(outcomes.values()))
     asked = None if regions is None else first.regions.positions(regions)
     chosen, points = observations(observed, first, asked)
+    points, per_day = on_days(points, first, quantity, period)
     looks = _looks(list(outcomes), chosen)
     lines = {name: _runs(outcome, quantity, chosen, first) for name, outcome in outcomes.items()}
     people = first.counts_people(quantity)
-    together = words.say("All regions" if people else "Mean of all regions, by population")
+    together = first.together(quantity, words)
     names = {i: together if i is None else words.name(first.regions, i) for i in chosen}
     if log and not any(
         (values > 0).any() for values in map(np.asarray, [*lines.values(), *points.values()])
@@ -92,7 +96,8 @@ def curves(
         colour = looks[next(iter(outcomes)), region]["color"] if len(chosen) > 1 else _style.INK
         ax.plot(series.index.to_numpy(), series.to_numpy(), **_POINTS, color=colour, zorder=3)
     if points:
-        keys.append(Line2D([], [], **_POINTS, color=_style.INK, label=words.say("Observed")))
+        text = words.say("Observed, mean per day" if per_day else "Observed")
+        keys.append(Line2D([], [], **_POINTS, color=_style.INK, label=text))
 
     _time_axis(ax, first.dated, words)
     _value_axis(ax, first.caption(quantity, words) if label is None else label, log, people)
@@ -129,12 +134,7 @@ def _runs(
         keys = [first.regions.index.keys[i] for i in chosen if i is not None]
         columns = outcome.regions.positions(keys)
         return np.array([table[:, columns] for table in outcome.tables(quantity)])
-    weights = outcome.regions.population
-    if outcome.counts_people(quantity) or not weights.any():
-        weights = np.ones_like(weights)
-    else:
-        weights = weights / weights.sum()
-    return np.array([table @ weights for table in outcome.tables(quantity)])[:, :, None]
+    return np.array(list(outcome.totals(quantity)))[:, :, None]
 
 
 def _draw(ax: Axes, outcome: _common.Outcome, runs: np.ndarray, look: dict[str, Any]) -> Line2D:

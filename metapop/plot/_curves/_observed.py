@@ -1,8 +1,10 @@
 """Match observations to the lines of a picture."""
 
+import numpy as np
 import pandas as pd
 
-from metapop._support import as_dates, listing, warn
+from metapop._support import listing, warn
+from metapop.engine import periods_of
 from metapop.errors import DataError
 from metapop.plot._common import Outcome, as_numbers
 
@@ -18,15 +20,17 @@ def observations(
     if observed is None:
         return chosen, {}
     if isinstance(observed, pd.Series):
-        if asked is None and observed.name is not None:  # one region's column is not a total
-            named = regions.index.find(observed.name)
-            chosen = chosen if named is None else [named]
+        named = None if observed.name is None else regions.index.find(observed.name)
+        if named is not None and asked is None:  # one region's column is not a total
+            chosen = [named]
+        elif named is not None and len(chosen) == 1 and chosen != [named]:
+            warn(f"observed is named {observed.name!r}, but is drawn with another region's line.")
         if len(chosen) > 1:
             raise DataError(
                 f"observed is one Series, but there are {len(chosen)} regions. "
                 "Give a DataFrame with a column for each."
             )
-        return chosen, {chosen[0]: _points(observed, outcome)}
+        return chosen, {chosen[0]: observed}
     if not isinstance(observed, pd.DataFrame):
         raise DataError(
             f"observed is a {type(observed).__name__}. Give a Series by day, or a DataFrame of "
@@ -39,17 +43,34 @@ def observations(
         columns = {i: place for i, place in found if i is not None and i in asked}
         if lacking := [regions.index.label(i) for i in asked if i not in columns]:
             warn(f"observed has no column for {listing(lacking)}, so no points are drawn there.")
-    points = {i: _points(observed.iloc[:, place], outcome) for i, place in columns.items()}
-    return list(asked or columns), dict(points.items())
+    return list(asked or columns), {i: observed.iloc[:, place] for i, place in columns.items()}
 
 
-def _points(series: pd.Series, outcome: Outcome) -> pd.Series:
-    numbered = pd.api.types.is_numeric_dtype(series.index)
-    days = series.index if numbered else as_dates(series.index)
-    if days is None or numbered == outcome.dated:
+def on_days(
+    points: dict[int | None, pd.Series], outcome: Outcome, quantity: str, period: object
+) -> tuple[dict[int | None, pd.Series], bool]:
+    """Place the series in time, and tell whether they have become means per day."""
+    if not points:
+        if period is not None:
+            warn("period is not used, since it is about observed, and there is none.")
+        return points, False
+    labels = next(iter(points.values())).index
+    days, lengths, doubts = periods_of(labels, period, outcome.meaning(quantity))
+    numbered = pd.api.types.is_numeric_dtype(days)
+    if numbered == outcome.dated or not (numbered or isinstance(days, pd.DatetimeIndex)):
         kind = "dates" if outcome.dated else "day numbers"
         raise DataError(
-            f"observed is indexed by {listing(series.index, 2)}, but the run counts in {kind}. "
+            f"observed is indexed by {listing(labels, 2)}, but the run counts in {kind}. "
             f"Index it by {kind}."
         )
-    return pd.Series(as_numbers(series, "observed")[0], days).dropna()
+    lengths = np.ones(len(days)) if lengths is None else lengths
+    if not lengths.all() and any(pd.notna(s.iloc[lengths.argmin()]) for s in points.values()):
+        doubts.append("the first row of observed is not drawn: no row says when its period began.")
+    for doubt in doubts:
+        warn(doubt)
+    middles = days - ((lengths - 1) / 2 if numbered else pd.to_timedelta((lengths - 1) * 12, "h"))
+    lengths = np.where(lengths > 0, lengths, np.nan)
+    means = {i: as_numbers(series, "observed")[0] / lengths for i, series in points.items()}
+    return {i: pd.Series(each, middles).dropna() for i, each in means.items()}, bool(
+        (lengths > 1).any()
+    )

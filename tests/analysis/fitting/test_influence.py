@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 import metapop as mp
 from metapop.analysis._fitting._free import Unknowns
-from metapop.analysis._fitting._observations import read_observations
+from metapop.analysis._fitting._screening import screened
 from metapop.analysis._fitting._trials import Trials
 from metapop.engine import solver_of
 from tests.analysis.fitting.outbreaks import fit
@@ -25,8 +25,8 @@ def simulator(last_days, coupling="counts"):
 
 
 def trials_of(sim):
-    observations = read_observations(sim.run()["I"], solver_of(sim).inputs, False, [])
-    return Trials(sim, Unknowns(solver_of(sim).inputs, FREE), observations, "I").precise()
+    observations = screened(sim.run()["I"], "I", solver_of(sim).inputs, False, None, False, [])
+    return Trials(sim, Unknowns(solver_of(sim).inputs, FREE), observations).precise()
 
 
 @settings(max_examples=20)

@@ -125,7 +125,7 @@ def test_no_smaller_set_of_values_would_remove_every_fall(values):
     ],
 )
 def test_running_totals_are_told_from_the_quantity(quantity, running):
-    found = screened(cases("R"), quantity, solver_of(two_towns()).inputs, None, False, [])
+    found = screened(cases("R"), quantity, solver_of(two_towns()).inputs, None, None, False, [])
     assert found.cumulative is running
 
 
@@ -144,7 +144,6 @@ def test_running_totals_are_told_from_the_quantity(quantity, running):
         (lambda t: t.assign(X=1, Y=1), "I", mp.GraphError, "columns for 'X', 'Y', which are not"),
         (lambda t: t.rename(columns={"B": "a"}), "I", mp.GraphError, "one region twice"),
         (lambda t: t["A"].rename("cases"), "I", mp.DataError, r"observed.rename\(None\)"),
-        (lambda t: t.sum(axis=1), "I / N", mp.DataError, "cannot be added up"),
         (lambda t: t.assign(B="few"), "I", mp.DataError, "'few' for 'B' on 2020-01-02"),
         (lambda t: t.assign(B=np.inf), "I", mp.DataError, "'inf' for 'B' on 2020-01-02"),
         (lambda t: t.assign(B=-1), "I", mp.DataError, "below zero for 'B' on 2020-01-02"),
@@ -166,7 +165,7 @@ def test_dates_need_a_dated_run():
 def test_running_totals_are_not_taken_for_daily_counts():
     def noticed(observed):
         notes = []
-        screened(observed, "incidence(I)", solver_of(sim).inputs, None, False, notes)
+        screened(observed, "incidence(I)", solver_of(sim).inputs, None, None, False, notes)
         return any("as if it were a running total" in note for note in notes)
 
     sim, daily = two_towns(days=120), counted(cases(days=120))

@@ -100,7 +100,6 @@ def test_sobol_on_stochastic_runs_says_where_chance_goes():
         ({"samples": 5}, "at least 16"),
         ({"samples": 100, "method": "sobol"}, "Give 128"),
         ({"outcome": "Q"}, "unknown name 'Q'"),
-        ({"outcome": "R / N"}, "cannot be added up"),
         ({"outcome": "N"}, "70000 in every run"),
         ({"outcome": mp.Result.arrival}, "returned a Series"),
         ({"outcome": lambda result: result.arrival(3000)["B"]}, r"missing or infinite in \d+ of"),

@@ -28,7 +28,10 @@ def chance():
 def test_a_run_depends_only_on_the_seed_and_its_number(chance):
     few, many = chance.ensemble(5, seed=3), chance.ensemble(40, seed=3)
     assert all(few[k]["I"].equals(many[k]["I"]) for k in range(5))
-    assert not few[4]["S"].equals(chance.ensemble(5, seed=4)[4]["S"])
+    assert not all(
+        a["S"].equals(b["S"]) for a, b in zip(few, chance.ensemble(5, seed=4), strict=True)
+    )
+    assert len({run.seed for seed in (3, 4) for run in chance.ensemble(40, seed=seed)}) == 80
 
 
 def test_quantiles_are_those_of_the_runs_whatever_is_kept(chance):
@@ -65,7 +68,9 @@ def test_repeating_a_run_with_no_chance_in_it_warns():
 
 def test_a_failing_run_reports_its_number_seed_and_parameters(chance):
     table = pd.DataFrame({"beta": [0.5] * 7 + [-1]})
-    with pytest.raises(SimulationError, match=r"run 7 \(seed 5, beta = -1, gamma = 0.2\).*a rate"):
+    with pytest.raises(
+        SimulationError, match=r"run 7 \(seed \d+, beta = -1, gamma = 0.2\).*a rate"
+    ):
         chance.ensemble(table, seed=5)
 
 

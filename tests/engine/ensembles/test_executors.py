@@ -1,5 +1,6 @@
 """One seed gives the same runs wherever they are made."""
 
+import concurrent.futures
 import multiprocessing
 import threading
 import time
@@ -10,6 +11,7 @@ import pytest
 
 import metapop as mp
 from tests.engine.reference import MODEL, random_world
+from tests.plain_cases import twins
 
 RUNS = 48
 
@@ -83,3 +85,16 @@ def test_a_dask_cluster_also_when_a_worker_closes_part_way(sim, expected, tmp_pa
         closer.join()
         assert len(client.nthreads()) == 1
     np.testing.assert_array_equal(found, expected)
+
+
+@pytest.mark.parametrize("kind", ["Client", "ThreadPoolExecutor", "ProcessPoolExecutor"])
+def test_an_executor_that_is_closed_is_said_to_be(kind):
+    if kind == "Client":
+        options = {"n_workers": 1, "host": "127.0.0.1", "dashboard_address": None}
+        executor = pytest.importorskip("distributed").Client(processes=False, protocol="tcp://", **options)
+    else:
+        executor = getattr(concurrent.futures, kind)(1)
+    with executor:
+        pass
+    with pytest.raises(mp.SimulationError, match=f"the {kind} given as executor is closed"):
+        twins(method="stochastic").ensemble(4, executor=executor)

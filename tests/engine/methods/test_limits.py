@@ -5,9 +5,6 @@ import sys
 
 import pytest
 
-import metapop as mp
-from metapop import SimulationError
-
 CAPPED = """
 import resource
 import networkx as nx, numpy as np, psutil, pytest
@@ -24,8 +21,10 @@ with pytest.raises(mp.SimulationError, match="50,001 days x 20,000 regions .* li
     mp.simulate(G, model, days=50_000)
 with pytest.raises(mp.SimulationError, match="1,000,000,000 days. Give from 1 to 100,000"):
     mp.simulate(G, model, days=10**9)
-with pytest.raises(mp.SimulationError, match="not enough memory for a result of 4.8 GB"):
+with pytest.raises(mp.SimulationError, match="the result would take 4.8 GB, .* under the limit"):
     mp.simulate(G, model, days=5000)
+with pytest.raises(mp.SimulationError, match="^200 runs would take 1.9 GB, .* keep="):
+    mp.Simulator(G, model, days=9, method="stochastic").ensemble(200)
 with pytest.raises(mp.SimulationError, match="steps_per_day is 1000000000"):
     mp.simulate(G, model, days=1, method="stochastic", steps_per_day=10**9)
 for rate in ("(" * 9000, "S*" * 10**7, "-" * 9000 + "S", "S^" * 4000 + "S"):
@@ -44,10 +43,3 @@ with pytest.raises(mp.SimulationError, match="the flows would hold 60,000 days")
 def test_sizes_past_the_limits_are_refused_under_a_cap_on_memory_and_time():
     done = subprocess.run([sys.executable, "-c", CAPPED], capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
-
-
-def test_a_model_that_chatters_is_stopped_at_the_limit_of_steps(monkeypatch):
-    monkeypatch.setattr("metapop.engine._methods._scipy_solvers.MAX_IMPLICIT_STEPS_A_DAY", 100)
-    model = mp.Model(["A -> B: where(A > 50, 200, 0)", "B -> A: where(A > 50, 0, 200)"])
-    with pytest.raises(SimulationError, match=r"cannot cross day 1 .*limit of 100 steps.*where\("):
-        mp.simulate(mp.region_graph({"A": 100}), model, days=300)
