@@ -47,7 +47,8 @@ class Observations:
         """Return a run's value for each entry."""
         meaning, (rows, regions, starts) = self.meaning, self._cells
         table = meaning.total(record)[:, None] if self.is_total else record.values(meaning.text)
-        return np.add.reduceat(table[rows, regions], starts)
+        with np.errstate(all="ignore"):
+            return np.add.reduceat(table[rows, regions], starts)
 
     @cached_property
     def _cells(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

@@ -160,7 +160,9 @@ class _System:
 
 
 def _finishes(solver: Any, most_steps: int, counts: int) -> bool:
+    """Tell whether it reaches the day's end, or a count so far below zero that it need not."""
     time, people = solver.t, solver.y[:counts]
+    overdrawn = -2 * (1 + people)
     for step in range(1, most_steps + 1):
         try:
             solver.step()
@@ -171,8 +173,10 @@ def _finishes(solver: Any, most_steps: int, counts: int) -> bool:
         if solver.status != "running":
             break
         if step % _STEPS_A_LOOK == 0:
-            # Short steps are sound while something changes fast. At a jump, nothing does.
             now = solver.y[:counts]
+            if (now < overdrawn).any():
+                return True
+            # Short steps are sound while something changes fast. At a jump, nothing does.
             if solver.t - time < _STILL and np.allclose(now, people, _STILL, 100 * solver.atol):
                 return False
             time, people = solver.t, now

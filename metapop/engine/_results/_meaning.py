@@ -75,10 +75,10 @@ class Meaning:
         Counts are added up, and the rest is worked out from their sums. What cannot be, such as
         a parameter, is averaged by population.
         """
-        if self.counts_people:
-            return record.evaluated(self._expression).sum(axis=1)
-        pooling = Pooling(record, self.kinds)
         with np.errstate(all="ignore"):
+            if self.counts_people:
+                return record.evaluated(self._expression).sum(axis=1)
+            pooling = Pooling(record, self.kinds)
             return pooling.total(self._evaluated(pooling))
 
     @functools.cached_property

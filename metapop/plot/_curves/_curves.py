@@ -12,6 +12,7 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
+from metapop._support import day_text, listing, warn
 from metapop.errors import DataError
 from metapop.plot import _common, _style
 from metapop.plot._curves._date_axis import DayLabels, DayTicks
@@ -20,6 +21,7 @@ from metapop.plot._curves._observed import observations, on_days
 _DASHES = ("-", "--", ":", "-.")
 _BANDS = ((0.05, 0.95), (0.25, 0.75))
 _LOG_DECADES = 6
+_LARGEST = 1e300  # Matplotlib's arithmetic overflows on anything larger
 _POINTS: dict[str, Any] = {"marker": "o", "ms": 3.6, "mfc": "white", "mew": 0.9, "ls": "none"}
 _Region = int | None  # a position among the first result's regions, or all of them together
 
@@ -76,6 +78,7 @@ def curves(
     points, per_day = on_days(points, first, quantity, period)
     looks = _looks(list(outcomes), chosen)
     lines = {name: _runs(outcome, quantity, chosen, first) for name, outcome in outcomes.items()}
+    lines = {name: _drawable(runs, quantity, outcomes[name]) for name, runs in lines.items()}
     people = first.counts_people(quantity)
     together = first.together(quantity, words)
     names = {i: together if i is None else words.name(first.regions, i) for i in chosen}
@@ -135,6 +138,17 @@ def _runs(
         columns = outcome.regions.positions(keys)
         return np.array([table[:, columns] for table in outcome.tables(quantity)])
     return np.array(list(outcome.totals(quantity)))[:, :, None]
+
+
+def _drawable(runs: np.ndarray, quantity: str, outcome: _common.Outcome) -> np.ndarray:
+    """Leave a gap for what no axis can hold."""
+    drawable = np.abs(runs) < _LARGEST
+    if not drawable.any():
+        raise DataError(f"{quantity!r} is not a finite number on any day. Check the expression.")
+    if not drawable.all():
+        days = listing(map(day_text, outcome.days[~drawable.all(axis=(0, 2))]), 3)
+        warn(f"{quantity!r} is not a finite number on {days}, so its line has a gap there.")
+    return np.where(drawable, runs, np.nan)
 
 
 def _draw(ax: Axes, outcome: _common.Outcome, runs: np.ndarray, look: dict[str, Any]) -> Line2D:

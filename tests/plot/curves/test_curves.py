@@ -6,6 +6,7 @@ import pytest
 
 import metapop as mp
 from metapop import plot
+from tests.plain_cases import twins
 from tests.plot import cases
 from tests.plot.reading import keys
 
@@ -86,3 +87,12 @@ def test_one_region_s_observations_are_not_set_against_the_total():
     result = cases.result()
     line = plot.curves(result, "I", observed=result["I"]["B"]).lines[0]
     np.testing.assert_array_equal(line.get_ydata(), result["I"]["B"])
+
+
+def test_what_is_not_a_finite_number_is_named():
+    result = twins().run()
+    with pytest.warns(mp.MetapopWarning, match="not a finite number on day 0, so"):
+        assert np.isnan(mp.plot.curves(result, "1 / R").lines[0].get_ydata()[0])
+    for text in ("log(imports)", "1e308 + 0 * I"):
+        with pytest.raises(mp.DataError, match="not a finite number on any day"):
+            mp.plot.curves(result, text)
