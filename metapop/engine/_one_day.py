@@ -12,7 +12,7 @@ from metapop.engine import _inputs
 from metapop.engine._results import IN_FORCE, InForce, untouched
 from metapop.errors import GraphError, SimulationError
 from metapop.graph import Network
-from metapop.model import Model, equations_of
+from metapop.model import Model, equations_of, store_doubts
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +51,10 @@ def one_day(network: Network, model: Model, params: Any, date: Any, cut_off: boo
     _inputs.check_given(today, network.index, calendar)
     values = {**_inputs.on_step(today, 0, regions), "t": np.float64(t)}
     state = _inputs.graph_state(model, network)
+    coupling = None if cut_off or not len(network.origin) else network.coupling
+    unused = _inputs.unused_attributes(network, model, today, None)
+    for doubt in (*unused, *store_doubts(model, coupling)):
+        warn(doubt)
     if cut_off:
         nobody = sparse.csr_array((regions, regions)), np.zeros(regions), np.zeros(regions)
         return OneDay(network, model, state, values, *nobody)

@@ -21,21 +21,27 @@ def acts_where_people_are(model: Model, transition: Transition) -> bool:
     )
 
 
-def model_doubts(model: Model, coupling: str | None) -> list[str]:
-    """Word what is likelier a slip than meant. `coupling` is None if nobody travels."""
+def constant_exits(model: Model) -> list[str]:
+    """Catch `I -> R: gamma`, which a stochastic run would take at its word."""
     equations = equations_of(model)
-    doubts = [
+    return [
         f"{each.text!r} moves the same number of people a day, however many are in "
         f"{each.source}. If that is a rate per person, multiply it by {each.source}."
         for each in equations.transitions
         if each.source in model.infected
         and set(model.compartments).isdisjoint(equations.inputs(each.rate))
     ]
+
+
+def store_doubts(model: Model, coupling: str | None) -> list[str]:
+    """Word where a store is taken for people. `coupling` is None if nobody travels."""
+    equations = equations_of(model)
     fillers = [each for each in equations.transitions if _fills_a_store(equations, each)]
-    return doubts + [doubt for each in fillers for doubt in _store_doubts(model, each, coupling)]
+    doubts = (doubt for each in fillers for doubt in _doubts_of(model, each, coupling))
+    return list(dict.fromkeys(doubts))
 
 
-def _store_doubts(model: Model, filler: Transition, coupling: str | None) -> list[str]:
+def _doubts_of(model: Model, filler: Transition, coupling: str | None) -> list[str]:
     equations, name, doubts = equations_of(model), filler.target, []
     rates = [each.rate for each in equations.transitions if each.source is not None]
     stores = {each.target for each in equations.transitions if _fills_a_store(equations, each)}

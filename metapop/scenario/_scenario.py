@@ -172,6 +172,8 @@ def completed(settings: Mapping[str, Any]) -> dict[str, Any]:
     settled = {**settings, "method": method}
     if settings.get("language", "en") not in _LANGUAGES:
         raise DataError(f"language is {settings['language']!r:.60}. Choose 'en' or 'zh'.")
+    if "rtol" in settings and method in METHODS and method != "ode":
+        warn(f"rtol changes nothing, since it is for the method 'ode', not {method!r}.")
     if _is_random(method):
         return {"seed": secrets.randbelow(10**9)} | settled
     if method in METHODS and "runs" in settings:

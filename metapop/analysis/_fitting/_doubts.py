@@ -149,6 +149,7 @@ def residual_doubts(loss: Loss, predicted: np.ndarray, slopes: np.ndarray) -> It
     # Counts that are mostly zero have errors that follow the model's curve, in every region.
     whole = not (loss.seen % 1).any()
     judged = (observations.fresh(predicted) >= 3) | (not whole)
+    errors *= noise / np.sqrt(loss.likeliest_pattern(predicted))
     if (factor := _shared_errors(errors[judged], observations.without(~judged))) > 1.3:
         yield (
             f"the regions' errors move together from day to day: their sum varies {factor:.1f} "

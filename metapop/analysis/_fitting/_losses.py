@@ -84,12 +84,11 @@ class Loss:
         return replace(self, dispersion=math.exp(best.x))
 
     def pattern(self, predicted: np.ndarray) -> np.ndarray:
-        """Return numbers in proportion to the variance of each `fresh` observation.
+        """Return numbers in proportion to the variance of each `fresh` observation."""
+        return self.variance(predicted) if self.counts else self.likeliest_pattern(predicted)
 
-        Least squares does not say how noise grows with size, so take the likeliest power of it.
-        """
-        if self.counts:
-            return self.variance(predicted)
+    def likeliest_pattern(self, predicted: np.ndarray) -> np.ndarray:
+        """Least squares does not say how noise grows with size, so take the likeliest power."""
         mean = self.observations.fresh(predicted)
         squares = (self.seen - mean) ** 2
         size = abs(mean) / (abs(mean).mean() or 1.0) + 0.01

@@ -91,7 +91,7 @@ def make_calendar(network: Network, start: object, end: object, days: object) ->
     if days is not None and not is_whole(days):
         raise SimulationError(f"days is {days!r}. Give a whole number.")
     count = None if days is None else _checked_length(int(days))
-    state_date, elapsed = _state_time(network)
+    state_date, elapsed = state_time(network)
     if not isinstance(first, pd.Timestamp):
         first = _default_start(network, state_date, last, count)
     if state_date is not None and first != state_date:
@@ -101,20 +101,7 @@ def make_calendar(network: Network, start: object, end: object, days: object) ->
 
 def days_run(network: Network) -> int:
     """Count the days that led to the state of a result's graph. Any other graph has none."""
-    return _state_time(network)[1]
-
-
-def restart_doubts(network: Network, calendar: Calendar) -> list[str]:
-    """Word a warning about a run that takes a result's state, but not its date."""
-    date, elapsed = _state_time(network)
-    if calendar.elapsed == elapsed:
-        return []
-    return [
-        f"the graph holds the state of {day_text(date)}, and start is "
-        f"{day_text(calendar.rows[0])}. So the state is moved to that date, and t starts again at "
-        f"0, not at {elapsed:,}. To continue the run, leave start out. To start anew from this "
-        "state, remove G.graph['date'] and G.graph['elapsed']."
-    ]
+    return state_time(network)[1]
 
 
 def rows_from(first: pd.Timestamp | None, days: int) -> pd.Index:
@@ -134,7 +121,8 @@ def dates_from(day: pd.Timestamp, days: int) -> pd.DatetimeIndex:
         ) from error
 
 
-def _state_time(network: Network) -> tuple[pd.Timestamp | None, int]:
+def state_time(network: Network) -> tuple[pd.Timestamp | None, int]:
+    """Return the date of the nodes' states, if they have one, and the days that led to them."""
     date, elapsed = network.attributes.get("date"), network.attributes.get("elapsed", 0)
     date = None if date is None else as_day(date, "G.graph['date']", SimulationError)
     if isinstance(date, int) or not is_whole(elapsed):

@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from metapop._support import warn
-from metapop.engine._inputs._calendar import Calendar, make_calendar, restart_doubts
+from metapop.engine._inputs._calendar import Calendar, make_calendar
+from metapop.engine._inputs._continuing import continuing_doubts
 from metapop.engine._inputs._initial import graph_state, with_initial
 from metapop.engine._inputs._parameters import TableReader, Tables, graph_tables, with_values
 from metapop.engine._inputs._schedule import Schedule
@@ -86,7 +87,8 @@ def read_inputs(given: Mapping[str, Any], changed: Collection[str], old: Any) ->
         unused = old.unused
     else:
         unused = tuple(unused_attributes(network, model, tables, initial))
-    doubts += restart_doubts(network, calendar) + schedule.warnings
+    doubts += continuing_doubts(network, calendar, given["params"], tables, schedule.interventions)
+    doubts += schedule.warnings
     return Inputs(network, model, calendar, schedule, tables, state, initial, unused, doubts)
 
 

@@ -27,9 +27,9 @@ _READ: dict[str, tuple[str, Any, tuple[str, ...]]] = {
 
 
 def unused_attributes(
-    network: Network, model: Model, tables: Tables, initial: np.ndarray
+    network: Network, model: Model, tables: Tables, initial: np.ndarray | None
 ) -> Iterator[str]:
-    """Word a warning for each. `tables` and `initial` are what the run will use."""
+    """Word a warning for each. `tables` and `initial` are what the run will use, if it has them."""
     holders = {_GRAPH: [network.attributes], _NODE: network.nodes}
     holders[_EDGE] = list(network.edge_extras.values())
     for place, holder in holders.items():
@@ -40,7 +40,7 @@ def unused_attributes(
                 yield from _other_model(place, values, model)
             if place != _EDGE:
                 yield from _named_after_parameter(place, name, values, tables)
-            if place == _NODE and name in model.compartments[1:]:
+            if place == _NODE and initial is not None and name in model.compartments[1:]:
                 yield from _named_after_compartment(name, values, initial, model)
     if "time_away" in network.attributes and network.coupling != "commuting":
         yield (

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from metapop._support import is_number
-from metapop.engine._inputs import Intervention, TableReader, graph_tables, on_step
+from metapop.engine._inputs import TIMED, Intervention, TableReader, graph_tables, on_step, timings
 from metapop.engine._results._record import Record
 from metapop.model import Model
 
@@ -42,6 +42,7 @@ def continued_graph(record: Record, row: int) -> nx.DiGraph:
     G.graph["elapsed"] = calendar.elapsed + row
     if isinstance(calendar.rows, pd.DatetimeIndex):
         G.graph["date"] = calendar.rows[row]
+    G.graph[TIMED] = tuple(timings(record.interventions))
     G.graph[IN_FORCE] = _in_force(record, max(row, 1))
     return G
 

@@ -13,7 +13,7 @@ from metapop.engine._methods import METHODS
 from metapop.engine._packing import Packed, pack
 from metapop.engine._results import Record
 from metapop.errors import ModelError, SimulationError
-from metapop.model import model_doubts
+from metapop.model import constant_exits, store_doubts
 
 MAX_STEPS_PER_DAY = 10_000
 
@@ -61,7 +61,8 @@ def prepare(changes: Mapping[str, Any], old: Solver | None = None) -> Solver:
     _support.checked_seed(given["seed"])
     stranded = empty_origins(inputs.network, packed.travel.departures)
     coupling = inputs.network.coupling if packed.travel.departures.any() else None
-    warnings = (*inputs.unused, *inputs.doubts, *model_doubts(inputs.model, coupling), *stranded)
+    slips = *constant_exits(inputs.model), *store_doubts(inputs.model, coupling)
+    warnings = (*inputs.unused, *inputs.doubts, *slips, *stranded)
     for message in warnings:
         if old is None or message not in old.warnings:
             _support.warn(message)

@@ -90,8 +90,8 @@ def test_a_dask_cluster_also_when_a_worker_closes_part_way(sim, expected, tmp_pa
 @pytest.mark.parametrize("kind", ["Client", "ThreadPoolExecutor", "ProcessPoolExecutor"])
 def test_an_executor_that_is_closed_is_said_to_be(kind):
     if kind == "Client":
-        options = {"n_workers": 1, "host": "127.0.0.1", "dashboard_address": None}
-        executor = pytest.importorskip("distributed").Client(processes=False, protocol="tcp://", **options)
+        options = {"protocol": "tcp://", "host": "127.0.0.1", "dashboard_address": None}
+        executor = pytest.importorskip("distributed").Client(processes=False, **options)
     else:
         executor = getattr(concurrent.futures, kind)(1)
     with executor:

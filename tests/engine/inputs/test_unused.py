@@ -23,6 +23,14 @@ def test_a_column_named_after_a_parameter_is_named_with_advice_that_works(name):
     assert run(G, params={"beta": dict(G.nodes(data=name))})["beta"].loc[1].tolist() == [0.1, 0.9]
 
 
+def test_reproduction_numbers_name_it_too():
+    G = with_column("beta", [0.1, 0.9])
+    with pytest.warns(mp.MetapopWarning, match="'beta' is not used"):
+        mp.reproduction_number(G, SIR)
+    by_region = {"beta": dict(G.nodes(data="beta"))}
+    assert mp.reproduction_number(G, SIR, params=by_region) == pytest.approx(4.5)
+
+
 def test_so_is_one_named_after_a_compartment():
     G = with_column("I", [3, 7])
     with pytest.warns(mp.MetapopWarning, match="'I' is not used as the initial size"):

@@ -80,3 +80,17 @@ def test_an_initial_that_undoes_a_continued_state_is_named():
     assert sim.replace(G=later, initial={}).run()["I"].iloc[0, 0] == infected
     more = mp.simulate(later, SIR, initial={"A": {"I": infected + 5}}, days=1)
     assert more["I"].iloc[0, 0] == infected + 5
+
+
+def test_day_numbers_that_are_given_again_are_named():
+    lockdown, always = mp.Intervention(20, 40, travel=0), mp.Intervention(0, scale={"beta": 0.9})
+    beta = pd.Series(np.linspace(0.4, 0.2, 60), range(1, 61))
+    sim = mp.Simulator(one(), SIR, initial=FIRST, days=30, interventions=[lockdown, always])
+    later = sim.run(params={"beta": beta}).to_graph()
+    for again in ({"interventions": [lockdown]}, {"params": {"beta": beta}}):
+        with pytest.warns(mp.MetapopWarning, match="Subtract 30 from them"):
+            mp.simulate(later, SIR, days=30, **again)
+    shifted = {"beta": beta.set_axis(beta.index - 30)}
+    rest = mp.simulate(later, SIR, days=30, params=shifted, interventions=[always])
+    whole = sim.replace(days=60).run(params={"beta": beta})
+    np.testing.assert_allclose(rest["I"], whole["I"].loc[30:], rtol=1e-5)
