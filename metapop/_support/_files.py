@@ -1,12 +1,16 @@
 """Writes that either finish or leave the old files whole."""
 
 import os
-import secrets
 import shutil
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+import stat
+import sys
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
+from metapop._support._commit import Part, commit, finish_writes, is_planned, resolved, sync_folder
+from metapop._support._messages import warn
+from metapop._support._scratch import new_scratch, renew
 from metapop.errors import DataError
 
 PathLike = str | os.PathLike[str]
@@ -29,25 +33,36 @@ def staged_file(path: PathLike, *, inputs: Iterable[PathLike] = ()) -> Iterator[
 
 @contextmanager
 def staged_folder(
-    folder: PathLike, *, inputs: Iterable[PathLike] = (), outdated: Iterable[str] = ()
+    folder: PathLike,
+    *,
+    inputs: Iterable[PathLike] = (),
+    outdated: Iterable[str] = (),
+    records: Collection[str] = (),
 ) -> Iterator[Path]:
     """Yield a scratch folder whose files all move into `folder` if the block succeeds.
 
-    Other files in `folder` stay, except the relative paths in `outdated`, which go in the
-    same step. Nothing moves if that would replace or remove one of `inputs`.
+    Other files in `folder` stay, except the names in `outdated`, which go in the same step.
+    Nothing moves if that would replace or remove one of `inputs`. Files with a name in `records`
+    are there only while the rest are all old or all new.
     """
     target = as_path(folder)
     try:
-        target.mkdir(parents=True, exist_ok=True)
-        # Not mkdtemp: on Windows, files keep its owner-only access when they move out.
-        scratch = target / f".metapop-{secrets.token_hex(6)}"
-        scratch.mkdir()
-        try:
-            (scratch / "new").mkdir()
-            yield scratch / "new"
-            _publish(scratch, target, list(inputs), outdated)
-        finally:
-            shutil.rmtree(scratch, ignore_errors=True)
+        with ExitStack() as cleanup:
+            _make_folder(target, cleanup)
+            scratch = _scratch_in(resolved(target), cleanup)
+            stage = scratch / "new"
+            stage.mkdir()
+            yield stage
+            renew(scratch)
+            names = sorted(path.relative_to(stage) for path in stage.rglob("*") if path.is_file())
+            stale = [name for name in outdated if Path(name) not in names]
+            changed = [target / name for name in (*names, *stale)]
+            _refuse_to_overwrite(changed, list(inputs))
+            _refuse_protected(changed)
+            parts = {scratch.parent: Part(scratch, [], [], stale)}
+            for name in names:
+                _make_ready(stage / name, target / name, name.name in records, parts, cleanup)
+            _publish(list(parts.values()))
     except OSError as error:
         raise DataError(
             f"cannot write to {target}: {error.strerror or error}. Earlier files are unchanged. "
@@ -56,41 +71,90 @@ def staged_folder(
         ) from error
 
 
-def _publish(scratch: Path, target: Path, inputs: list[PathLike], outdated: Iterable[str]) -> None:
-    stage = scratch / "new"
-    names = sorted(path.relative_to(stage) for path in stage.rglob("*") if path.is_file())
-    stale = [Path(n) for n in outdated if Path(n) not in names and (target / n).is_file()]
-    _refuse_to_overwrite([target / name for name in names + stale], inputs)
-    for name in names:
-        with (stage / name).open("rb+") as file:
-            os.fsync(file.fileno())  # a full disk may only show now
-    touched: list[tuple[Path, Path]] = []
-    try:
-        for number, name in enumerate(names + stale):
-            final, backup = target / name, scratch / f"old-{number}"
-            final.parent.mkdir(parents=True, exist_ok=True)
-            if final.exists():
-                _keep_copy(final, backup)
-            touched.append((final, backup))
-            if name in stale:
-                final.unlink()
-            else:
-                (stage / name).replace(final)
-    except BaseException:
-        for final, backup in touched:
-            if backup.exists():
-                backup.replace(final)
-            else:
-                final.unlink(missing_ok=True)
-        raise
+def _make_folder(folder: Path, cleanup: ExitStack) -> None:
+    """Make what is missing of the path. A write that fails takes it away again."""
+
+    def remove_if_failed(failure: object, *_: object) -> None:
+        for path in missing if failure else ():
+            with suppress(OSError):
+                path.rmdir()
+
+    missing = [path for path in (folder, *folder.parents) if not os.path.lexists(path)]
+    cleanup.push(remove_if_failed)
+    folder.mkdir(parents=True, exist_ok=True)
+    for path in missing:
+        sync_folder(path.parent)
 
 
-def _keep_copy(path: Path, backup: Path) -> None:
-    # The old file stays in place until the new one replaces it, so a kill cannot lose both.
-    try:
-        backup.hardlink_to(path)
-    except OSError:
-        shutil.copy2(path, backup)
+def _scratch_in(folder: Path, cleanup: ExitStack) -> Path:
+    finish_writes(folder)
+    return cleanup.enter_context(new_scratch(folder, is_planned))
+
+
+def _make_ready(
+    staged: Path, path: Path, is_record: bool, parts: dict[Path, Part], cleanup: ExitStack
+) -> None:
+    """Bring a file within one rename of its place, which a link may put on another disk."""
+    _make_folder(path.parent, cleanup)
+    final = resolved(path)
+    if final.parent not in parts:
+        parts[final.parent] = Part(_scratch_in(final.parent, cleanup), [], [], [])
+    part = parts[final.parent]
+    if final.name in (*part.files, *part.records, *part.outdated):
+        raise OSError(f"links make two of its files the same file, {final}")
+    (part.records if is_record else part.files).append(final.name)
+    ready = part.ready(final.name)
+    ready.parent.mkdir(exist_ok=True)
+    shutil.move(staged, ready)
+    with ready.open("rb+") as file:
+        _keep_access(final, ready)
+        os.fsync(file.fileno())  # a full disk may only show now
+
+
+def _publish(parts: list[Part]) -> None:
+    moves = [(part, name) for part in parts for name in (*part.files, *part.records)]
+    if len(moves) > 1 or any(part.outdated for part in parts):
+        commit(parts)
+        return
+    for part, name in moves:  # one rename needs no plan
+        finish_writes(part.scratch.parent)
+        part.ready(name).replace(part.final(name))
+        sync_folder(part.scratch.parent)
+
+
+def _keep_access(old: Path, new: Path) -> None:
+    """Give the new file the old one's group, owner and permissions, as far as is allowed."""
+    if not old.exists():
+        return
+    if sys.platform != "win32":
+        state = old.stat()
+        for owner, group in ((-1, state.st_gid), (state.st_uid, -1)):
+            with suppress(OSError):
+                os.chown(new, owner, group)
+    with suppress(OSError):
+        shutil.copystat(old, new)  # unlike copymode, with any access control list
+    os.utime(new)
+
+
+def _refuse_protected(paths: list[Path]) -> None:
+    """A rename asks only the folder's leave, and would replace anything."""
+    for path in paths:
+        try:
+            mode = path.stat().st_mode
+        except FileNotFoundError:
+            continue
+        if not stat.S_ISREG(mode):
+            kind = "a folder" if stat.S_ISDIR(mode) else "a device or a pipe"
+            raise DataError(f"cannot write {path}: it is {kind}. Move it, or write elsewhere.")
+        marked = not mode & stat.S_IWUSR
+        denied = not os.access(path, os.W_OK, effective_ids=os.access in os.supports_effective_ids)
+        if marked and denied:
+            raise DataError(
+                f"cannot write {path}: it is read-only. Earlier files are unchanged. Make it "
+                "writable, or write elsewhere."
+            )
+        if marked or denied:  # for root, or in a folder that several users share
+            warn(f"{path} is {'read-only' if marked else 'not yours'}, but is being replaced.")
 
 
 def _refuse_to_overwrite(outputs: list[Path], inputs: list[PathLike]) -> None:

@@ -3,7 +3,7 @@
 import re
 import sys
 from collections.abc import Iterator
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from pathlib import Path, PurePosixPath
 
 from metapop.errors import MetapopError
@@ -37,6 +37,15 @@ def check_memory(needed: float, what: str, advice: str, error: type[MetapopError
             f"{what} would take {size_text(needed)}, and {size_text(free)} of memory is "
             f"free{limit}{close}. {advice}"
         )
+
+
+@contextmanager
+def shortage_reported(what: str, advice: str, error: type[MetapopError]) -> Iterator[None]:
+    """Put `error` in place of a MemoryError, in work whose needs are not all known beforehand."""
+    try:
+        yield
+    except MemoryError:
+        raise error(f"there is not enough memory for {what}{_tightest()[1]}. {advice}") from None
 
 
 def size_text(size: float) -> str:

@@ -3,6 +3,7 @@
 import atexit
 import gc
 import os
+import re
 import signal
 import sys
 import threading
@@ -21,6 +22,10 @@ from metapop.cli._studies import demo, reproduce
 from metapop.errors import MetapopError
 
 _MISTAKE, _INTERRUPTED = 2, 130
+# How the loader, the system and libraries in C++ say that memory has run out.
+_NO_MEMORY = re.compile(
+    "failed to map segment|[Cc]annot allocate memory|bad_alloc|start new thread"
+)
 
 app = typer.Typer(
     add_completion=False,
@@ -58,17 +63,43 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
     os.environ["MPLBACKEND"] = "Agg"
     atexit.register(gc.freeze)  # or Python spends half a second on garbage as it exits
     try:
-        with plain_messages(), _no_lost_interrupts():
+        with _tidy_termination(), plain_messages(), _no_lost_interrupts():
             app(list(sys.argv[1:] if arguments is None else arguments), prog_name="metapop")
     except MetapopError as error:
         say_aside(f"Error: {error}")
-    except MemoryError:
-        say_aside("Error: there is not enough memory. Use fewer regions, days or runs.")
     except SystemExit as stop:
         if stop.code == _INTERRUPTED:
             say_aside("Interrupted.")
         raise
+    except Exception as error:
+        if not isinstance(error, MemoryError) and not _NO_MEMORY.search(str(error)):
+            raise
+        cause = f" ({error!s:.200})" if str(error) else ""
+        say_aside(
+            f"Error: there is not enough memory{cause}. Use fewer regions, days or runs, or raise "
+            "any limit that ulimit, the job or the container sets."
+        )
     sys.exit(_MISTAKE)
+
+
+@contextmanager
+def _tidy_termination() -> Iterator[None]:
+    """Let SIGTERM unwind as Ctrl-C does, so that no scratch folder stays, and then take effect."""
+    in_main_thread = threading.current_thread() is threading.main_thread()
+    if not in_main_thread or signal.getsignal(signal.SIGTERM) != signal.SIG_DFL:
+        yield
+        return
+
+    def unwind(*_: object) -> None:
+        signal.signal(signal.SIGTERM, signal.SIG_DFL)  # a second one does not wait
+        raise KeyboardInterrupt
+
+    signal.signal(signal.SIGTERM, unwind)
+    try:
+        yield
+    finally:
+        if signal.signal(signal.SIGTERM, signal.SIG_DFL) is not unwind:
+            signal.raise_signal(signal.SIGTERM)
 
 
 @contextmanager

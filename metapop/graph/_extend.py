@@ -7,15 +7,26 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 
-from metapop._support import Day, DayLike, as_day, checked_choice, counted, day_text
+from metapop._support import (
+    Day,
+    DayLike,
+    as_day,
+    check_memory,
+    checked_choice,
+    counted,
+    day_text,
+    shortage_reported,
+)
 from metapop.errors import GraphError
 from metapop.graph._network import DailyValues, Network, checked_days
 from metapop.tables import MAX_CELLS
 
 _RULES = ("weekly", "last", "mean")
 _WEEK = 7
+_SMALLER = "Give an earlier end, or merge regions with aggregate."
 
 
+@shortage_reported("the longer flows", _SMALLER, GraphError)
 def extend_flows(G: nx.Graph, end: DayLike, *, rule: str = "weekly") -> nx.DiGraph:
     """Return a copy of the graph whose daily flows, `outflow` and `inflow` go on until `end`.
 
@@ -76,8 +87,16 @@ def _check_end(network: Network, days: pd.Index, last: Day) -> None:
     if added > 0 and (len(days) + added) * max(daily, 100) > MAX_CELLS:
         raise GraphError(
             f"flows until {day_text(last)} on {counted(daily, 'edge')} would pass the limit of "
-            f"{MAX_CELLS:,} values. Give an earlier end, or merge regions with aggregate."
+            f"{MAX_CELLS:,} values. {_SMALLER}"
         )
+    count = sum(
+        members * (len(own) + max(0, _days_to(own, last)))
+        for values in (network.edge_values, network.outflow_values, network.inflow_values)
+        for own, members in zip(
+            values.calendars, np.bincount(values.calendar_of + 1)[1:], strict=True
+        )
+    )
+    check_memory(8 * count, f"flows until {day_text(last)}", _SMALLER, GraphError)
 
 
 def _extended(values: DailyValues, last: Day, rule: str) -> Iterator[tuple[int, Any]]:
@@ -90,7 +109,10 @@ def _extended(values: DailyValues, last: Day, rule: str) -> Iterator[tuple[int, 
         else:
             period = _WEEK if rule == "weekly" else 1
             pattern = known[:, _last_days(days, period, values.describe(members[0]))]
-        table = np.hstack([known, pattern[:, np.arange(added) % pattern.shape[1]]], dtype=float)
+        table = np.empty((len(members), len(longer)))
+        table[:, : len(days)] = known
+        for k, column in enumerate(pattern.T):
+            table[:, len(days) + k :: pattern.shape[1]] = column[:, None]
         for i, row in zip(members.tolist(), table, strict=True):
             given = values.given[i]
             yield (

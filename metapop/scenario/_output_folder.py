@@ -11,8 +11,9 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from metapop import __version__
-from metapop._support import as_path, staged_folder
+from metapop._support import as_path, finish_writes, staged_folder
 from metapop.errors import DataError
+from metapop.graph import MANIFEST
 from metapop.scenario._scenario import Scenario
 from metapop.tables import reading
 
@@ -38,14 +39,20 @@ class Stage(NamedTuple):
 def output_folder(given: Path, inputs: list[Path], warned: Warned) -> Iterator[Stage]:
     """Yield a scratch folder, whose files all replace the last run's if the block succeeds."""
     out = as_path(given)  # the shells of Windows leave ~ to the program
-    # Only what the last run says that it wrote may be removed: the rest is the user's.
-    last = last_record(out, "outputs", list)
-    outdated = [name for name in _OCCASIONAL if name in last] + list(_JOURNALS)
-    with staged_folder(out, inputs=inputs, outdated=outdated) as stage:
+    records = RECORD, MANIFEST  # the demo writes a graph too
+    with staged_folder(out, inputs=inputs, outdated=_outdated(out), records=records) as stage:
         try:
             yield Stage(stage, given, warned)
         except DataError as error:
             raise DataError(str(error).replace(str(stage), str(out))) from error
+
+
+def _outdated(out: Path) -> Iterator[str]:
+    """It looks only when the files are about to move, as another run may end before this one."""
+    # Only what the last run says that it wrote may be removed: the rest is the user's.
+    last = last_record(out, "outputs", list)
+    yield from (name for name in _OCCASIONAL if name in last)
+    yield from _JOURNALS
 
 
 def checksums(inputs: list[Path], folder: Path) -> dict[str, str]:
@@ -82,6 +89,7 @@ def write_record(
 
 def last_record(out: Path, key: str, kind: type = dict) -> Any:
     """Return an entry of the folder's record, which is empty if there is none."""
+    finish_writes(out)
     try:
         return kind(json.loads((out / RECORD).read_bytes())[key])
     except (OSError, ValueError, TypeError, KeyError):

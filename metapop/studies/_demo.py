@@ -44,7 +44,7 @@ def write_demo(out: Path, warned: Warned) -> tuple[pd.DataFrame, str, list[Path]
 def _keep_the_users_work(out: Path, template: bytes) -> None:
     scenario, graph = out / _SCENARIO, out / _GRAPH
     edited = [scenario] if scenario.is_file() and scenario.read_bytes() != template else []
-    if graph.exists() and not scenario.exists():
+    if graph_files(graph) and not scenario.exists():
         edited.append(graph)
     if not edited:
         written = last_record(out, "inputs")

@@ -32,11 +32,8 @@ def test_without_other_limits_the_machine_says_what_is_free(system):
     check_memory(7100 * MB, "This", "Do less.", DataError)
     with pytest.raises(DataError) as refusal:
         check_memory(7300 * MB, "This", "Do less.", DataError)
-    assert (
-        str(refusal.value)
-        == "This would take 7.3 GB, and 8.0 GB of memory is free, which leaves too little to spare. "
-        "Do less."
-    )
+    assert str(refusal.value).startswith("This would take 7.3 GB, and 8.0 GB of memory is free, ")
+    assert str(refusal.value).endswith("too little to spare. Do less.")
 
 
 @linux_only

@@ -9,14 +9,18 @@ import pandas as pd
 from scipy import sparse
 from scipy.sparse import csgraph
 
-from metapop._support import DayLike, as_day, warn
+from metapop._support import DayLike, as_day, shortage_reported, warn
+from metapop.analysis._arrival._correlations import Correlations
 from metapop.engine import by_position, days_between, region_labels
 from metapop.errors import DataError, GraphError
 from metapop.graph import Network
 
 _FEWEST_ARRIVALS = 3  # any two points lie on a line
+_DISTANCES_AT_A_TIME = 2**19
+_SMALLER = "Give fewer days with start= and end=, or merge regions with aggregate."
 
 
+@shortage_reported("effective distances", _SMALLER, GraphError)
 def effective_distance(
     G: nx.Graph, source: Hashable, *, start: DayLike | None = None, end: DayLike | None = None
 ) -> pd.Series:
@@ -48,6 +52,7 @@ def effective_distance(
     return pd.Series(distances, region_labels(network.index.keys), name="effective_distance")
 
 
+@shortage_reported("locating the source", _SMALLER, GraphError)
 def locate_source(
     G: nx.Graph,
     arrival: pd.Series | Mapping[Any, Any],
@@ -85,14 +90,17 @@ def locate_source(
     """
     network = Network(G)
     reached, days = _arrivals(network, arrival)
-    # NetworkX would take seconds for all pairs. Walking back from each arrival gives them at once.
-    distances = csgraph.dijkstra(_lengths(network, start, end).T, indices=reached)
-    connected = np.isfinite(distances)
+    # NetworkX would take seconds for all pairs. Walking back from an arrival gives all its paths.
+    backwards, regions = _lengths(network, start, end).T.tocsr(), len(network.index)
+    correlations, step = Correlations(regions), max(1, _DISTANCES_AT_A_TIME // regions)
+    for first in range(0, len(reached), step):
+        span = slice(first, first + step)
+        correlations.add(days[span], csgraph.dijkstra(backwards, indices=reached[span]))
     table = pd.DataFrame(
         {
             "name": network.index.names,
-            "correlation": _correlations(days, distances, connected),
-            "unreachable": (~connected).sum(axis=0),
+            "correlation": correlations.pearson(_FEWEST_ARRIVALS),
+            "unreachable": len(reached) - correlations.count,
         },
         region_labels(network.index.keys),
     )
@@ -120,10 +128,11 @@ def _lengths(network: Network, start: Any, end: Any) -> sparse.csr_array:
     for what, day in {"start": start, "end": end}.items():
         if day is not None:  # constant flows are the same on any day, but it must be one
             as_day(day, what, GraphError)
-    flow = np.empty(len(network.origin))
-    for span, block in network.edge_values.blocks(days, np.arange(len(flow))):
-        flow[span] = block.mean(axis=0)
-    leaving = np.bincount(network.origin, flow, regions) + network.outflow(days).mean(axis=0)
+    flow, outflow = np.empty(len(network.origin)), np.empty(regions)
+    for means, values in ((flow, network.edge_values), (outflow, network.outflow_values)):
+        for span, block in values.blocks(days, np.arange(len(means))):
+            means[span] = block.mean(axis=0)
+    leaving = np.bincount(network.origin, flow, regions) + outflow
     used = flow > 0
     ends = network.origin[used].astype(np.int32), network.destination[used].astype(np.int32)
     return sparse.csr_array((1 - np.log(flow[used] / leaving[ends[0]]), ends), shape=(regions,) * 2)
@@ -154,16 +163,3 @@ def _arrivals(network: Network, arrival: Any) -> tuple[list[int], np.ndarray]:
 def _arrival_day(day: Any, what: str) -> Any:
     # The median of an ensemble may fall between two days.
     return day if isinstance(day, float) and np.isfinite(day) else as_day(day, what, DataError)
-
-
-def _correlations(days: np.ndarray, distances: np.ndarray, used: np.ndarray) -> np.ndarray:
-    """Return Pearson's r of the days with each column, over its rows in `used`."""
-    count = used.sum(axis=0)
-    with np.errstate(all="ignore"):
-        x, y = (
-            np.where(used, each - np.where(used, each, 0).sum(axis=0) / count, 0)
-            for each in (distances, days[:, None])
-        )
-        spread = np.sqrt((x * x).sum(axis=0) * (y * y).sum(axis=0))
-        varies = (count >= _FEWEST_ARRIVALS) & (spread > 1e-9)
-        return np.where(varies, (x * y).sum(axis=0) / spread, np.nan)

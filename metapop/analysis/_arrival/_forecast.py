@@ -14,13 +14,17 @@ from metapop._support import (
     day_text,
     is_number,
     one_or_several,
+    shortage_reported,
     warn,
 )
 from metapop.engine import ONE_DAY, days_at, days_between, region_labels
 from metapop.errors import DataError, GraphError
 from metapop.graph import Network, RegionIndex, warn_of_estimates
 
+_VALUES_AT_A_TIME = 2**19
 
+
+@shortage_reported("the forecast", "Give fewer days with start= and end=.", GraphError)
 def arrival_forecast(
     G: nx.Graph,
     source: Hashable,
@@ -68,22 +72,29 @@ def arrival_forecast(
     days = _travel_days(network, infected, start, end)
     people = _people_before(days, infected, network, origin)
     edges = np.flatnonzero(network.origin == origin)
-    flows = np.zeros((len(days), len(network.index)))
-    for span, block in network.edge_values.blocks(days, edges):
-        flows[:, network.destination[edges[span]]] = block
-    if network.estimated[origin] and flows.any():
+    needed = {"expected": 1.0, **{name: -np.log1p(-q) for name, q in chances.items()}}
+    # The number of days on which each region is still short of each of those.
+    waits = np.full((len(needed), len(network.index)), len(days))
+    total, travels = np.zeros(len(network.index)), False
+    for some in np.array_split(edges, 1 + len(edges) * len(days) // _VALUES_AT_A_TIME):
+        for span, flows in network.edge_values.blocks(days, some):
+            imports = np.cumsum(flows * people[:, None], axis=0) / network.population[origin]
+            regions, travels = network.destination[some[span]], travels or bool(flows.any())
+            total[regions] = imports[-1]
+            for wait, level in zip(waits, needed.values(), strict=True):
+                # Ten tenths of a person are one.
+                wait[regions] = (imports < level * (1 - 1e-12)).sum(axis=0)
+    if network.estimated[origin] and travels:
         warn_of_estimates(network, ["the forecast"])
-    imports = np.cumsum(flows * people[:, None], axis=0) / network.population[origin]
 
     table = pd.DataFrame(index=region_labels(network.index.keys))
     begun = infected.to_numpy()[:, None] >= 1
     at_source = days_at(infected.index, begun.argmax(axis=0), begun.any(axis=0))
-    for name, needed in {"expected": 1.0, **{n: -np.log1p(-q) for n, q in chances.items()}}.items():
-        reached = imports >= needed * (1 - 1e-12)  # ten tenths of a person are one
-        column = days_at(days, reached.argmax(axis=0), reached.any(axis=0))
+    for name, wait in zip(needed, waits, strict=True):
+        column = days_at(days, wait % len(days), wait < len(days))
         column[origin] = at_source[0]
         table[name] = column
-    chance = -np.expm1(-imports[-1])
+    chance = -np.expm1(-total)
     chance[origin] = begun.any()
     return table.assign(probability=chance)
 

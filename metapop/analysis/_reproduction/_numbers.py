@@ -9,13 +9,15 @@ import pandas as pd
 from scipy import sparse
 from scipy.sparse import csgraph
 
-from metapop._support import DayLike, check_switch
+from metapop._support import DayLike, check_switch, shortage_reported
 from metapop.analysis._reproduction._next_generation import check_applies, linearised
 from metapop.analysis._reproduction._spectral_radius import Pencil
 from metapop.engine import OneDay, one_day, region_labels
-from metapop.errors import MetapopError, ModelError
+from metapop.errors import MetapopError, ModelError, SimulationError
 from metapop.graph import Network, moved, other_sizes, warn_of_estimates
 from metapop.model import Model, checked_model
+
+_SMALLER = "Merge regions with aggregate, or use fewer infected compartments."
 
 
 def reproduction_number(
@@ -116,6 +118,7 @@ def _rate(today: OneDay, local: bool) -> Any:
     return shift - 1 / pencil.radius_by_region() if local else float(shift - 1 / pencil.radius())
 
 
+@shortage_reported("the next-generation method", _SMALLER, SimulationError)
 def _worked_out(
     name: str,
     solve: Callable[..., Any],

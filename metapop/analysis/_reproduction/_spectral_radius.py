@@ -7,6 +7,7 @@ iteration, a shifted inverse iteration, with GMRES for its solves. It rests on o
 solve therefore proves on which side of the answer mu lies.
 """
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Self
@@ -19,6 +20,7 @@ from threadpoolctl import threadpool_limits
 from metapop.errors import SimulationError
 
 _MOST_DENSE = 300
+_VALUES_AT_A_TIME = 2**19
 _TOLERANCE = 3e-8
 _MOST_SOLVES = 300
 _MOST_GMRES_STEPS = 250
@@ -55,11 +57,17 @@ class Pencil:
     def radius_by_region(self) -> np.ndarray:
         """Return each region's own radius, where no entry links two regions."""
         size = self.A.shape[0] // self.regions
-        blocks = np.zeros((2, self.regions, size, size))
-        for stack, matrix in zip(blocks, (self.A.tocoo(), self.B.tocoo()), strict=True):
-            row, region = np.divmod(matrix.row, self.regions)
-            stack[region, row, matrix.col // self.regions] = matrix.data
-        return _dense_radius(*blocks)
+        step, radii = max(1, _VALUES_AT_A_TIME // size**2), []
+        for first in range(0, self.regions, step):
+            some = np.arange(first, min(first + step, self.regions))
+            rows = (some[:, None] + self.regions * np.arange(size)).ravel()
+            blocks = np.zeros((2, len(rows), size))
+            for stack, matrix in zip(
+                blocks, (self.A[rows].tocoo(), self.B[rows].tocoo()), strict=True
+            ):
+                stack[matrix.row, matrix.col // self.regions] = matrix.data
+            radii.append(_dense_radius(*blocks.reshape(2, len(some), size, size)))
+        return np.concatenate(radii)
 
 
 def _dense_radius(A: np.ndarray, B: np.ndarray) -> np.ndarray:
@@ -110,7 +118,10 @@ class _Noda:
         right = self._B.sum(axis=1) + _PADDING * self._A.diagonal() / (mu or 1.0)
         try:
             return solver(sparse.diags_array(1 / right) @ (self._A - mu * self._B))
-        except RuntimeError:  # exactly singular, or so is one region's block: mu is not below
+        except RuntimeError as error:
+            if re.search("alloc|memory", str(error), re.IGNORECASE):  # SuperLU's way to say so
+                raise MemoryError from error
+            # Exactly singular, or so is one region's block: mu is not below.
             return np.zeros(len(right))
 
     def _rescale(self, y: np.ndarray) -> float:

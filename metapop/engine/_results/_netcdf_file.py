@@ -18,10 +18,15 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import psutil
 
 from metapop import __version__
-from metapop._support import check_version, damage_reported
+from metapop._support import (
+    check_memory,
+    check_version,
+    damage_reported,
+    shortage_reported,
+    size_text,
+)
 from metapop.engine._inputs import MAX_VALUES
 from metapop.errors import DataError
 from metapop.tables import BLOCK, reading
@@ -32,6 +37,9 @@ _SEAL = re.compile(rb"\nmetapop result, format (\d{1,9}), sha256 (\w{64})\n\Z")
 _SIGNATURE = b"\x89HDF\r\n\x1a\n"
 _TAKEN = frozenset({"date", "day", "region", "name", GROUP})
 _AGAIN = "Copy it again, or save the result again."
+_IN_PARTS = "Read parts of it with xarray.open_dataset."
+_SMALLER = "Let go of other results first, or run fewer days or regions."
+_BYTES_AT_A_TIME = 2**23
 
 
 def variable_names(compartments: Sequence[str]) -> list[str]:
@@ -45,6 +53,7 @@ def variable_names(compartments: Sequence[str]) -> list[str]:
     return names
 
 
+@shortage_reported("saving the result", _SMALLER, DataError)
 def file_content(
     rows: pd.Index,
     labels: Mapping[str, Sequence[object]],
@@ -71,14 +80,14 @@ def file_content(
             column = np.array([_storable(text) for text in texts], dtype=object)
             file.create_variable(name, axes[1:], h5py.string_dtype(), data=column)
         for name, values in people.items():
-            _add(file, name, axes, values).attrs.update(units="people", coordinates="name")
+            _add(file, name, axes, values, content).attrs.update(units="people", coordinates="name")
         group = file.create_group(GROUP)
         encoded = np.frombuffer(json.dumps(manifest).encode("ascii"), np.uint8)
         for name, values in {"manifest": encoded, **arrays}.items():
             sizes = {f"{name}_{axis}": size for axis, size in enumerate(values.shape)}
             for dimension, size in sizes.items():
                 group.dimensions[dimension] = size
-            _add(group, name, tuple(sizes), values)
+            _add(group, name, tuple(sizes), values, content)
     content.seek(0, io.SEEK_END)
     content.write(seal(content.getbuffer()))
     return content.getbuffer()
@@ -90,9 +99,21 @@ def seal(content: bytes | memoryview) -> bytes:
     return f"\nmetapop result, format {VERSION}, sha256 {digest}\n".encode("ascii")
 
 
-def _add(group: Any, name: str, axes: tuple[str, ...], values: np.ndarray) -> Any:
+def _add(
+    group: Any, name: str, axes: tuple[str, ...], values: np.ndarray, content: io.BytesIO
+) -> Any:
     packing = {"compression": "gzip", "compression_opts": 1, "shuffle": True}
-    return group.create_variable(name, axes, data=values, **packing)
+    if values.nbytes <= _BYTES_AT_A_TIME // 8:
+        return group.create_variable(name, axes, data=values, **packing)
+    variable = group.create_variable(name, axes, values.dtype, **packing)
+    rows = variable.chunks[0] * max(1, _BYTES_AT_A_TIME // values[: variable.chunks[0]].nbytes)
+    for first in range(0, len(values), rows):
+        part = values[first : first + rows]
+        # HDF5 can crash when memory runs out. It copies and packs, and `content` grows by eighths.
+        needed = 2 * part.nbytes + content.getbuffer().nbytes / 8 + 2 * _BYTES_AT_A_TIME
+        check_memory(needed, "saving the rest of the result", _SMALLER, DataError)
+        variable[first : first + len(part)] = part
+    return variable
 
 
 def _storable(text: object) -> str:
@@ -104,7 +125,7 @@ class SavedFile:
 
     def __init__(self, file: Any, path: Path) -> None:
         self._file, self._path = file, path
-        self._bytes = 0
+        self._bytes = self._people_bytes = 0
 
     def manifest(self) -> dict[str, Any]:
         return json.loads(self.array("manifest", np.uint8).tobytes())
@@ -115,19 +136,22 @@ class SavedFile:
         if elsewhere or dataset.dtype.newbyteorder("=") != kind:
             raise ValueError(f"{name} is not stored as it should be")
         self._make_room(dataset.nbytes)
+        self._people_bytes += 0 if group else dataset.nbytes
         return np.asarray(dataset[()], kind)
 
     def _make_room(self, size: int) -> None:
         """Packed zeros take almost no room, so a file's own size says little."""
         self._bytes += size
         # Beside a result's own numbers there are its flows, which have the same limit.
-        limit, free = 2 * 8 * MAX_VALUES, psutil.virtual_memory().available
-        if self._bytes > limit or size > free / 2:
+        limit = 2 * 8 * MAX_VALUES
+        if self._bytes > limit:
             raise DataError(
                 f"{self._path} unpacks to at least {self._bytes / 1e9:,.1f} GB. The limit is "
-                f"{limit / 1e9:,.0f} GB, and half of the {free / 1e9:,.1f} GB of memory that is "
-                "free. Read parts of it with xarray.open_dataset."
+                f"{limit / 1e9:,.0f} GB. {_IN_PARTS}"
             )
+        # The array is copied once more, when it is joined to the compartments that were read.
+        what = f"{self._path} unpacks to at least {size_text(self._bytes)}. Opening the rest"
+        check_memory(2 * size + self._people_bytes, what, _IN_PARTS, DataError)
 
 
 @contextmanager
@@ -138,7 +162,8 @@ def opened(path: Path) -> Iterator[SavedFile]:
     def damaged(error: Exception) -> str:
         return f"{path} is damaged ({type(error).__name__}: {error!s:.140}). {_AGAIN}"
 
-    with reading(path), path.open("rb") as stream, damage_reported(damaged):
+    shortage = shortage_reported(str(path), _IN_PARTS, DataError)
+    with shortage, reading(path), path.open("rb") as stream, damage_reported(damaged):
         _check_seal(stream, path)
         with h5py.File(stream, "r") as file:
             yield SavedFile(file, path)

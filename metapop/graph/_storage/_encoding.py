@@ -8,7 +8,7 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 
-from metapop._support import listing, warn
+from metapop._support import check_memory, listing, warn
 from metapop.errors import GraphError
 from metapop.graph._network import Network, assemble_graph, checked_crs, checked_days
 from metapop.graph._storage._tagged import decode, encode
@@ -65,6 +65,8 @@ def encode_graph(network: Network) -> EncodedGraph:
     described = _keys(network), saved(own), regions, edges, shapes, flows.calendars
     if lost:
         warn(f"these attributes cannot be saved, and were left out: {listing(sorted(lost))}.")
+    count = int(np.array([*map(len, flows.calendars), 1])[flows.calendar_of].sum())
+    check_memory(8 * count, f"saving {count:,} flows", "Use fewer days or edges.", GraphError)
     flow = np.concatenate([[], *(np.asarray(each, dtype=float).ravel() for each in flows.given)])
     return EncodedGraph(*described, network.origin, network.destination, flows.calendar_of, flow)
 

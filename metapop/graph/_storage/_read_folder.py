@@ -1,7 +1,7 @@
 """Read back the folder that `write_graph` wrote."""
 
 import json
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +10,15 @@ import numpy as np
 import pandas as pd
 
 from metapop import tables
-from metapop._support import PathLike, as_path, check_version, damage_reported
+from metapop._support import (
+    PathLike,
+    as_path,
+    check_memory,
+    check_version,
+    damage_reported,
+    read_whole,
+    shortage_reported,
+)
 from metapop.errors import DataError, GraphError
 from metapop.graph._network import Network, checked_coupling
 from metapop.graph._storage._encoding import CONSTANT, EncodedGraph, decode_graph, pieces
@@ -25,6 +33,8 @@ from metapop.graph._storage._write_folder import (
 )
 
 _AGAIN = "Write the graph again, or build one from edited tables with region_graph."
+_SMALLER = "Open it where there is more memory, and save it with fewer days or edges."
+_BYTES_TO_READ_A_FLOW = 100
 
 
 def read_graph(folder: PathLike) -> nx.DiGraph:
@@ -48,13 +58,19 @@ def read_graph(folder: PathLike) -> nx.DiGraph:
     [(1, 2, 20.0)]
     """
     folder = as_path(folder)
+    with shortage_reported(f"the graph in {folder}", _SMALLER, DataError):
+        return read_whole(folder / MANIFEST, lambda: _read_graph(folder))
+
+
+def _read_graph(folder: Path) -> nx.DiGraph:
     manifest = _read_manifest(folder)
     with _damage_reported(folder / MANIFEST):
         G = decode_graph(_encoded(folder, manifest))
         checked_coupling(G.graph["coupling"])  # always written, so never left to its default
         network = Network(G)
-        network.outflow()
-        network.inflow()
+        for values in (network.outflow_values, network.inflow_values):
+            for _ in values.blocks(network.days, np.arange(len(G))):  # each is checked as it comes
+                pass
     return G
 
 
@@ -64,6 +80,12 @@ def _encoded(folder: Path, manifest: dict[str, Any]) -> EncodedGraph:
     for label, attributes in manifest["regions"].items():
         regions[label] |= attributes
     labels, keys = pd.Index(list(regions)), {label: label for label in regions} | manifest["keys"]
+    with suppress(OSError):  # reading it says what is wrong
+        # A damaged count must not pass for a lack of memory.
+        count = min(rows[FLOWS], (folder / FLOWS).stat().st_size // len("A,B,1\n"))
+        check_memory(
+            count * _BYTES_TO_READ_A_FLOW, f"reading {folder / FLOWS}", _SMALLER, DataError
+        )
     flows = _flows(_read_table(folder / FLOWS, rows[FLOWS]), labels)
     pairs = zip(labels[flows[1]], labels[flows[2]], strict=True)
     position = {pair: edge for edge, pair in enumerate(pairs)}

@@ -10,7 +10,15 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 
-from metapop._support import PathLike, as_path, listing, staged_folder
+from metapop._support import (
+    PathLike,
+    as_path,
+    check_memory,
+    finish_writes,
+    listing,
+    shortage_reported,
+    staged_folder,
+)
 from metapop.errors import DataError, GraphError
 from metapop.graph._network import Network
 from metapop.graph._storage._encoding import EncodedGraph, encode_graph
@@ -20,6 +28,8 @@ FORMAT, VERSION = "metapop-graph", 1
 GRAPH_FILES = "graph.json", "regions.csv", "flows.csv", "boundaries.geojson"
 MANIFEST, REGIONS, FLOWS, BOUNDARIES = GRAPH_FILES
 NAME_COLUMNS = ("name", "name_en")
+_SMALLER = "Use fewer days or edges, or merge regions with aggregate."
+_BYTES_TO_WRITE_A_FLOW = 50
 
 
 def write_graph(G: nx.Graph, folder: PathLike) -> list[Path]:
@@ -64,15 +74,19 @@ def graph_folder(folder: PathLike) -> Path:
 
 def graph_files(folder: Path) -> list[Path]:
     """List those files of a saved graph that the folder has."""
+    finish_writes(folder)
     # pathlib would raise where it may not look.
     return list(filter(os.path.exists, (folder / name for name in GRAPH_FILES)))
 
 
+@shortage_reported("saving the graph", _SMALLER, GraphError)
 def save_graph(G: nx.Graph, folder: PathLike, *, inputs: Iterable[PathLike] = ()) -> list[Path]:
     """Write the folder, unless that would replace one of `inputs`."""
     network = Network(G)
+    labels = _labels(network.index.keys)
+    _check_room(network, labels, folder)
     network.edge_values.check_every_day()
-    encoded, labels = encode_graph(network), _labels(network.index.keys)
+    encoded = encode_graph(network)
     flows = _flow_table(encoded, network.days, labels)
     tables = {REGIONS: _region_table(network, labels), FLOWS: flows}
     rows = {name: len(table) for name, table in tables.items()}
@@ -80,24 +94,34 @@ def save_graph(G: nx.Graph, folder: PathLike, *, inputs: Iterable[PathLike] = ()
     if shapes := sum(shape is not None for shape in encoded.shapes):
         rows[BOUNDARIES], texts[BOUNDARIES] = shapes, _geojson(encoded, labels, network.index.names)
     texts[MANIFEST] = _json_text(_manifest(encoded, network.coupling, labels) | {"rows": rows})
-    with staged_folder(folder, inputs=inputs, outdated=[BOUNDARIES]) as stage:
+    with staged_folder(folder, inputs=inputs, outdated=[BOUNDARIES], records=[MANIFEST]) as stage:
         for name, table in tables.items():
             write_csv(table, stage / name)
         for name, text in texts.items():
             (stage / name).write_bytes(text.encode("utf-8", "backslashreplace"))
-        _refuse_unreadable(stage, folder)
+        for file in stage.iterdir():
+            _refuse_unreadable(file.name, file.stat().st_size, folder)
     return [as_path(folder) / name for name in (*tables, *texts)]
 
 
-def _refuse_unreadable(stage: Path, folder: PathLike) -> None:
+def _check_room(network: Network, labels: list[str], folder: PathLike) -> None:
+    """Refuse flows that cannot fit in their file or in memory, before their table is made."""
+    flows, widths = network.edge_values, np.array([len(label.encode()) for label in labels])
+    rows = np.array([*map(len, flows.calendars), 1])[flows.calendar_of]
+    day = len("2020-01-01,") if isinstance(network.days, pd.DatetimeIndex) else len("1,")
+    shortest = widths[network.origin] + widths[network.destination] + len(",,0.0\n")
+    _refuse_unreadable(FLOWS, rows @ (shortest + day * (flows.calendar_of >= 0)), folder)
+    count = int(rows.sum())
+    check_memory(count * _BYTES_TO_WRITE_A_FLOW, f"saving {count:,} flows", _SMALLER, GraphError)
+
+
+def _refuse_unreadable(name: str, size: int, folder: PathLike) -> None:
     """Never write what `read_graph` would refuse."""
-    for file in stage.iterdir():
-        if file.stat().st_size > MAX_BYTES:
-            raise GraphError(
-                f"the graph is too large to save in {folder}: its {file.name} would pass the "
-                f"limit of {MAX_BYTES // 2**20:,} MiB for one file. Use fewer days or edges, or "
-                "simpler shapes."
-            )
+    if size > MAX_BYTES:
+        raise GraphError(
+            f"the graph is too large to save in {folder}: its {name} would pass the limit of "
+            f"{MAX_BYTES // 2**20:,} MiB for one file. Use fewer days or edges, or simpler shapes."
+        )
 
 
 def _fits_a_cell(text: object) -> bool:
