@@ -65,21 +65,32 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
     try:
         with _tidy_termination(), plain_messages(), _no_lost_interrupts():
             app(list(sys.argv[1:] if arguments is None else arguments), prog_name="metapop")
-    except MetapopError as error:
-        say_aside(f"Error: {error}")
     except SystemExit as stop:
         if stop.code == _INTERRUPTED:
             say_aside("Interrupted.")
         raise
     except Exception as error:
-        if not isinstance(error, MemoryError) and not _NO_MEMORY.search(str(error)):
+        if shortage := _shortage_behind(error):
+            detail = f" ({shortage!s:.200})" if str(shortage) else ""
+            say_aside(
+                f"Error: there is not enough memory{detail}. Use fewer regions, days or runs, or "
+                "raise any limit that ulimit, the job or the container sets."
+            )
+        elif isinstance(error, MetapopError):
+            say_aside(f"Error: {error}")
+        else:
             raise
-        cause = f" ({error!s:.200})" if str(error) else ""
-        say_aside(
-            f"Error: there is not enough memory{cause}. Use fewer regions, days or runs, or raise "
-            "any limit that ulimit, the job or the container sets."
-        )
     sys.exit(_MISTAKE)
+
+
+def _shortage_behind(error: BaseException | None) -> BaseException | None:
+    """Find a lack of memory among the causes: a library that cannot load blames other things."""
+    while error is not None:
+        foreign = not isinstance(error, MetapopError)
+        if isinstance(error, MemoryError) or (foreign and _NO_MEMORY.search(str(error))):
+            return error
+        error = error.__cause__ if error.__suppress_context__ else error.__context__
+    return None
 
 
 @contextmanager

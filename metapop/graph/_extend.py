@@ -60,7 +60,8 @@ def extend_flows(G: nx.Graph, end: DayLike, *, rule: str = "weekly") -> nx.DiGra
     if network.days is None:
         return longer
     _check_end(network, network.days, last)
-    edges = [edge for *_, edge in longer.edges(data=True)]  # in the network's order
+    # In the network's order. `longer.edges` would tie the graph and its flows in a reference cycle.
+    edges = [edge for _, neighbours in longer.adjacency() for edge in neighbours.values()]
     nodes = [node for _, node in longer.nodes(data=True)]
     for name, owners, values in (
         ("flow", edges, network.edge_values),

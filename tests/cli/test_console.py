@@ -103,3 +103,15 @@ main(["slow"])
 def test_ctrl_c_is_clean_even_inside_a_callback_from_c():
     done = python("-c", _INTERRUPTED_IN_A_CALLBACK)
     assert (done.returncode, done.stderr.strip()) == (130, b"Interrupted.")
+
+
+def test_a_library_that_has_no_room_to_load_is_reported_as_a_lack_of_memory(monkeypatch):
+    def load(_):
+        try:
+            raise OSError("libllvmlite.so: failed to map segment from shared object")
+        except OSError as error:
+            raise ImportError("could not find the library") from error
+
+    monkeypatch.setattr("metapop.scenario.load", load)
+    outcome = metapop("run", "any.toml")
+    assert outcome.code == 2 and "not enough memory (libllvmlite.so" in outcome.err

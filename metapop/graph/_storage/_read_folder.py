@@ -34,7 +34,7 @@ from metapop.graph._storage._write_folder import (
 
 _AGAIN = "Write the graph again, or build one from edited tables with region_graph."
 _SMALLER = "Open it where there is more memory, and save it with fewer days or edges."
-_BYTES_TO_READ_A_FLOW = 100
+_BYTES_TO_READ_A_FLOW = 120
 
 
 def read_graph(folder: PathLike) -> nx.DiGraph:

@@ -29,7 +29,7 @@ GRAPH_FILES = "graph.json", "regions.csv", "flows.csv", "boundaries.geojson"
 MANIFEST, REGIONS, FLOWS, BOUNDARIES = GRAPH_FILES
 NAME_COLUMNS = ("name", "name_en")
 _SMALLER = "Use fewer days or edges, or merge regions with aggregate."
-_BYTES_TO_WRITE_A_FLOW = 50
+_BYTES_TO_WRITE_A_FLOW = 70  # measured, as is the figure for reading
 
 
 def write_graph(G: nx.Graph, folder: PathLike) -> list[Path]:
@@ -108,11 +108,17 @@ def _check_room(network: Network, labels: list[str], folder: PathLike) -> None:
     """Refuse flows that cannot fit in their file or in memory, before their table is made."""
     flows, widths = network.edge_values, np.array([len(label.encode()) for label in labels])
     rows = np.array([*map(len, flows.calendars), 1])[flows.calendar_of]
-    day = len("2020-01-01,") if isinstance(network.days, pd.DatetimeIndex) else len("1,")
+    days = np.array([*map(_bytes_of_days, flows.calendars), 0])[flows.calendar_of]
     shortest = widths[network.origin] + widths[network.destination] + len(",,0.0\n")
-    _refuse_unreadable(FLOWS, rows @ (shortest + day * (flows.calendar_of >= 0)), folder)
+    _refuse_unreadable(FLOWS, rows @ shortest + days.sum(), folder)
     count = int(rows.sum())
     check_memory(count * _BYTES_TO_WRITE_A_FLOW, f"saving {count:,} flows", _SMALLER, GraphError)
+
+
+def _bytes_of_days(days: pd.Index) -> int:
+    if isinstance(days, pd.DatetimeIndex):
+        return len(days) * len("2020-01-01,")
+    return sum(len(f"{day},") for day in days)
 
 
 def _refuse_unreadable(name: str, size: int, folder: PathLike) -> None:

@@ -103,3 +103,21 @@ def test_an_outbreak_on_the_real_flows_is_traced_to_wuhan(reference_data):
 def test_a_day_is_checked_even_where_flows_are_constant():
     with pytest.raises(mp.GraphError, match="start is 'soon'"):
         mp.effective_distance(mp.region_graph({"A": 10}), "A", start="soon")
+
+
+@pytest.mark.parametrize("at_a_time", [1, 100, 10_000])
+def test_correlations_are_numpys_however_many_distances_are_held(monkeypatch, at_a_time):
+    monkeypatch.setattr("metapop.analysis._arrival._distance._DISTANCES_AT_A_TIME", at_a_time)
+    rng, G = np.random.default_rng(3), nx.gnm_random_graph(30, 45, seed=3, directed=True)
+    G.add_edges_from((0, other) for other in range(1, 30))
+    nx.set_node_attributes(G, 1000, "population")
+    nx.set_edge_attributes(G, {edge: rng.uniform(1, 50) for edge in G.edges}, "flow")
+    days = rng.integers(0, 40, 30)
+    table = mp.locate_source(G, pd.Series(pd.Timestamp("2020") + pd.to_timedelta(days, "D")))
+    assert table["unreachable"].nunique() > 3
+    for region, row in table.iterrows():
+        distance = mp.effective_distance(G, region).to_numpy()
+        used = np.isfinite(distance)
+        expected = np.corrcoef(distance[used], days[used])[0, 1] if used.sum() > 2 else np.nan
+        assert row["correlation"] == approx(expected, abs=1e-12, nan_ok=True)
+        assert row["unreachable"] == (~used).sum()

@@ -94,3 +94,12 @@ def test_another_regions_series_is_noticed():
         mp.arrival_forecast(G, "A", infected["B"])
     with pytest.raises(mp.DataError, match=r"is a DataFrame.*\['A'\]"):
         mp.arrival_forecast(G, "A", infected)
+
+
+def test_each_destination_gets_its_own_days_when_they_come_in_blocks(monkeypatch):
+    monkeypatch.setattr("metapop.analysis._arrival._forecast._VALUES_AT_A_TIME", 25)
+    flows = {"E": 500, "B": 10, "D": 250, "C": 200}
+    G = mp.region_graph(dict.fromkeys("ABCDE", 1000), [("A", *pair) for pair in flows.items()])
+    table = mp.arrival_forecast(G, "A", pd.Series(np.ones(10)))
+    assert table["expected"].dropna().to_dict() == {"A": 0, "C": 5, "D": 4, "E": 2}
+    assert table.loc["B", "probability"] == approx(1 - math.exp(-0.1))

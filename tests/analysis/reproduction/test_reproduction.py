@@ -304,3 +304,20 @@ def test_travel_between_regions_that_are_alike_changes_nothing(shape, scale):
 def test_text_is_not_taken_for_true():
     with pytest.raises(mp.ModelError, match="local is 'no'"):
         mp.growth_rate(mp.region_graph({"A": 10}), mp.models.SI(beta=1), local="no")
+
+
+def test_local_numbers_keep_their_regions_when_they_come_in_blocks(monkeypatch):
+    monkeypatch.setattr("metapop.analysis._reproduction._spectral_radius._VALUES_AT_A_TIME", 20)
+    beta = dict(zip("ABCDE", (0.1, 0.7, 0.3, 0.9, 0.5), strict=True))
+    G, model = mp.region_graph(dict.fromkeys(beta, 1000)), SEIR(beta=beta, sigma=0.3, gamma=0.2)
+    expected = {key: value / 0.2 for key, value in beta.items()}
+    assert reproduction_number(G, model, local=True).to_dict() == approx(expected)
+
+
+def test_a_factorisation_that_runs_out_of_memory_is_not_taken_for_singular(monkeypatch):
+    def splu(*_, **__):
+        raise RuntimeError("SUPERLU_MALLOC fails for buf in intMalloc()")
+
+    monkeypatch.setattr("scipy.sparse.linalg.splu", splu)
+    with pytest.raises(mp.SimulationError, match="not enough memory"):
+        reproduction_number(mp.region_graph(dict.fromkeys(range(200), 10)), SIR(beta=1, gamma=1))

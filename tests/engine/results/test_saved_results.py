@@ -307,3 +307,12 @@ def test_a_run_on_the_real_cities_comes_back_whole(reference_data, path):
     loaded = reloaded(mp.simulate(G, model, days=10, **usual), path)
     rest = mp.simulate(loaded.to_graph(), loaded.model, method="daily")
     assert_frame_equal(rest["I"], mp.simulate(G, model, **usual)["I"].iloc[10:], rtol=1e-12)
+
+
+def test_a_result_that_is_packed_in_parts_comes_back_whole(tmp_path, monkeypatch):
+    monkeypatch.setattr("metapop.engine._results._netcdf_file._BYTES_AT_A_TIME", 1000)
+    G, first = mp.region_graph(dict.fromkeys(range(90), 1000)), {i: {"I": i} for i in range(90)}
+    result = mp.simulate(G, mp.models.SI(beta=0.05), initial=first, days=100)
+    result.save(tmp_path / "run.nc")
+    again = mp.load_result(tmp_path / "run.nc")
+    assert np.array_equal(record_of(again).history, record_of(result).history)
