@@ -52,11 +52,16 @@ def staged_folder(
             scratch = _scratch_in(resolved(target), cleanup)
             stage = scratch / "new"
             stage.mkdir()
-            yield stage
+            try:
+                yield stage
+            except DataError as error:  # a write inside this one knows only the scratch folder
+                if str(stage) in str(error):
+                    error.args = (str(error).replace(str(stage), str(target)),)
+                raise
             renew(scratch)
             names = sorted(path.relative_to(stage) for path in stage.rglob("*") if path.is_file())
             stale = [name for name in outdated if Path(name) not in names]
-            changed = [target / name for name in (*names, *stale)]
+            changed = [target / name for name in (*names, *map(Path, stale))]
             _refuse_to_overwrite(changed, list(inputs))
             _refuse_protected(changed)
             parts = {scratch.parent: Part(scratch, [], [], stale)}

@@ -12,7 +12,6 @@ from typing import Any, NamedTuple
 
 from metapop import __version__
 from metapop._support import as_path, finish_writes, staged_folder
-from metapop.errors import DataError
 from metapop.graph import MANIFEST
 from metapop.scenario._scenario import Scenario
 from metapop.tables import reading
@@ -41,10 +40,7 @@ def output_folder(given: Path, inputs: list[Path], warned: Warned) -> Iterator[S
     out = as_path(given)  # the shells of Windows leave ~ to the program
     records = RECORD, MANIFEST  # the demo writes a graph too
     with staged_folder(out, inputs=inputs, outdated=_outdated(out), records=records) as stage:
-        try:
-            yield Stage(stage, given, warned)
-        except DataError as error:
-            raise DataError(str(error).replace(str(stage), str(out))) from error
+        yield Stage(stage, given, warned)
 
 
 def _outdated(out: Path) -> Iterator[str]:

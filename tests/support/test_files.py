@@ -388,3 +388,13 @@ main(["stopped"])
     done = subprocess.run([sys.executable, "-c", script, folder / "a.txt"], capture_output=True)
     assert done.returncode == -signal.SIGTERM, done.stderr
     assert contents(folder) == OLD
+
+
+def test_a_failure_of_a_write_inside_another_names_the_users_folder(folder):
+    with (
+        pytest.raises(DataError, match="No space") as refusal,
+        staged_folder(folder) as stage,
+        staged_file(stage / "a.txt"),
+    ):
+        raise OSError(errno.ENOSPC, "No space left")
+    assert str(refusal.value).startswith(f"cannot write to {folder}: ")

@@ -14,8 +14,8 @@ from metapop._support import (
     PathLike,
     as_path,
     check_memory,
-    finish_writes,
     listing,
+    read_whole,
     shortage_reported,
     staged_folder,
 )
@@ -74,9 +74,9 @@ def graph_folder(folder: PathLike) -> Path:
 
 def graph_files(folder: Path) -> list[Path]:
     """List those files of a saved graph that the folder has."""
-    finish_writes(folder)
+    paths = [folder / name for name in GRAPH_FILES]
     # pathlib would raise where it may not look.
-    return list(filter(os.path.exists, (folder / name for name in GRAPH_FILES)))
+    return read_whole(folder / MANIFEST, lambda: list(filter(os.path.exists, paths)))
 
 
 @shortage_reported("saving the graph", _SMALLER, GraphError)
