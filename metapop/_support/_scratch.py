@@ -61,7 +61,8 @@ def held(scratch: Path, wanted: Wanted, patience: float) -> Iterator[bool]:
         yield mine
     finally:
         if lock is not None and sys.platform == "win32":  # which cannot remove an open file
-            lock = os.close(lock)
+            os.close(lock)
+            lock = None
         try:
             if mine and not wanted(scratch):
                 shutil.rmtree(scratch, ignore_errors=True)

@@ -50,11 +50,16 @@ def killed_at(step, write, *arguments):
     return code != 0
 
 
+def content(path):
+    """Some versions of HDF5 put the time in a file, so a result is known by its numbers."""
+    return mp.load_result(path)["I"].to_csv() if path.name == "run.nc" else path.read_bytes()
+
+
 def files(folder):
     """What a user sees, and copies with `cp -rL folder/*`."""
     found = {path.relative_to(folder).as_posix(): path for path in folder.rglob("*")}
     return {
-        name: path.read_bytes()
+        name: content(path)
         for name, path in found.items()
         if ".metapop-" not in name and path.is_file()
     }
