@@ -38,3 +38,17 @@ def test_every_writer_finds_the_home_folder(result, home, name, write):
 def test_so_does_the_cache(home, monkeypatch):
     monkeypatch.setenv("METAPOP_CACHE", "~/cache")
     assert cache_folder() == home / "cache"
+
+
+@pytest.mark.parametrize(
+    "use",
+    [
+        *(mp.read_graph, mp.read_cases, mp.load_result, mp.scenario.load, mp.baidu.read),
+        lambda path: mp.region_graph({"A": 1}, geometry=path),
+        lambda path: mp.region_graph({"A": 1}, geometry=f"{path}.shp"),
+        lambda path: mp.write_graph(mp.region_graph({"A": 1}), path),
+    ],
+)
+def test_a_name_that_the_system_refuses_gives_one_of_our_errors(home, use):
+    with pytest.raises(mp.DataError):
+        use("x" * 300)

@@ -94,7 +94,8 @@ class RatesPerInfected:
     ) -> np.ndarray:
         nudged = state.astype(complex)
         nudged[compartment] += 1j * step
-        slope = self._rate(transition, nudged).imag / step
+        with np.errstate(over="ignore"):
+            slope = self._rate(transition, nudged).imag / step
         # Complex numbers have a log and a root where a run would have none.
         slope[np.isnan(self._rate(transition, nudged.real + nudged.imag))] = np.nan
         # As in a run, 0 / 0 in an empty region is a rate of zero.

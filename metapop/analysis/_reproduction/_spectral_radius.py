@@ -71,7 +71,10 @@ class Pencil:
 
 
 def _dense_radius(A: np.ndarray, B: np.ndarray) -> np.ndarray:
-    return np.abs(np.linalg.eigvals(np.linalg.solve(A, B))).max(axis=-1)
+    generations = np.linalg.solve(A, B)
+    if not np.isfinite(generations).all():
+        raise SimulationError("the answer is too large to be a number. Check the model's rates.")
+    return np.abs(np.linalg.eigvals(generations)).max(axis=-1)
 
 
 def _within(matrix: sparse.sparray, group: np.ndarray) -> sparse.csr_array:

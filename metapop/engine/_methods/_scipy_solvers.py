@@ -19,6 +19,8 @@ MAX_IMPLICIT_STEPS_A_DAY = 5000
 _EXPLICIT_STEPS_A_DAY = 300
 # A solver stands still if so many steps move neither the day nor any count by this share.
 _STEPS_A_LOOK, _STILL = 30, 1e-3
+# It has also stalled after so many such looks at steps that take twice the usual evaluations.
+_STRUGGLES, _TRIES_A_STEP = 8, 16
 # Travel slower than this, per person and day, is left out of the Jacobian to keep it sparse.
 _FAST_TRAVEL = 10.0
 
@@ -35,14 +37,14 @@ def cross_day(
     tighter = 1 / np.sqrt(begin.size)
     tolerances: dict[str, Any] = {"rtol": max(rtol * tighter, 1e-13), "atol": atol * tighter}
     system.checked_slope(0.0, begin)
-    problem, counts = (system.slope, 0.0, begin.ravel(), 1.0), begin[: work.compartments].size
+    problem, least = (system.slope, 0.0, begin.ravel(), 1.0), -10 * _slack(begin, work, rtol, atol)
     with np.errstate(all="ignore"):
         if not stiff:
             solver = RK45(*problem, **tolerances)
-            stiff = not _finishes(solver, _EXPLICIT_STEPS_A_DAY, counts)
+            stiff = not _finishes(solver, _EXPLICIT_STEPS_A_DAY, least)
         if stiff:
             solver = Radau(*problem, **tolerances, jac=system.jacobian)
-            if not _finishes(solver, MAX_IMPLICIT_STEPS_A_DAY, counts):
+            if not _finishes(solver, MAX_IMPLICIT_STEPS_A_DAY, least):
                 raise system.failure or stalled(work, solver.y.reshape(begin.shape), day)
     frames[1] = solver.y.reshape(begin.shape)
     _lift_to_zero(work, frames, day, rtol, atol)
@@ -159,10 +161,9 @@ class _System:
         return sparse.kron(sparse.diags(weights), moving, format="csc")
 
 
-def _finishes(solver: Any, most_steps: int, counts: int) -> bool:
-    """Tell whether it reaches the day's end, or a count so far below zero that it need not."""
-    time, people = solver.t, solver.y[:counts]
-    overdrawn = -2 * (1 + people)
+def _finishes(solver: Any, most_steps: int, least: np.ndarray) -> bool:
+    """Tell whether it reaches the day's end, or a count below `least`, after which it need not."""
+    time, people, tries, struggles = solver.t, solver.y[: least.size], 0, 0
     for step in range(1, most_steps + 1):
         try:
             solver.step()
@@ -173,21 +174,31 @@ def _finishes(solver: Any, most_steps: int, counts: int) -> bool:
         if solver.status != "running":
             break
         if step % _STEPS_A_LOOK == 0:
-            now = solver.y[:counts]
-            if (now < overdrawn).any():
+            now = solver.y[: least.size]
+            if (now < least.ravel()).any():
                 return True
-            # Short steps are sound while something changes fast. At a jump, nothing does.
-            if solver.t - time < _STILL and np.allclose(now, people, _STILL, 100 * solver.atol):
-                return False
-            time, people = solver.t, now
+            # Short steps are sound while something changes fast. At a jump nothing does, and
+            # near a division by zero each step takes many tries.
+            if solver.t - time < _STILL:
+                struggles += solver.nfev - tries > _TRIES_A_STEP * _STEPS_A_LOOK
+                if struggles > _STRUGGLES or np.allclose(now, people, _STILL, 100 * solver.atol):
+                    return False
+            else:
+                struggles = 0
+            time, people, tries = solver.t, now, solver.nfev
     return bool(solver.status == "finished")
+
+
+def _slack(before: np.ndarray, work: Workspace, rtol: float, atol: float) -> np.ndarray:
+    """Return how far below zero the solver's error can take each count."""
+    return 10 * (atol + rtol * before[: work.compartments])
 
 
 def _lift_to_zero(work: Workspace, frames: np.ndarray, day: int, rtol: float, atol: float) -> None:
     """Lift values that are below zero within tolerance, at the largest compartment's cost."""
-    before, after = frames[:2, : work.compartments]
+    after = frames[1, : work.compartments]
     short = np.maximum(-after, 0.0)
-    too_far = short > 10 * (atol + rtol * before)
+    too_far = short > _slack(frames[0], work, rtol, atol)
     if too_far.any():
         work.scratch.fault[:] = day, *np.argwhere(too_far)[0]
         check_status(work, OVERDRAWN, frames, day)

@@ -46,6 +46,6 @@ def stalled(work: Workspace, frame: np.ndarray, day: int) -> SimulationError:
             "that add to it."
         )
     return SimulationError(
-        f"{head}. Look for a rate that jumps or swings many times a day, as one does that "
-        f"switches at a threshold, and make it gradual. {way_out}"
+        f"{head}. Look for a rate that switches at a threshold, swings many times a day or "
+        f"divides by a count near zero, and make it gradual. {way_out}"
     )

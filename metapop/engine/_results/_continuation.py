@@ -49,7 +49,9 @@ def continued_graph(record: Record, row: int) -> nx.DiGraph:
 
 def _copy_flows(G: nx.DiGraph) -> None:
     """Else `flow *= 0.5` on one branch would change the first graph, and every other branch."""
-    for *_, attributes in itertools.chain(G.nodes(data=True), G.edges(data=True)):
+    # Not through G.edges, which ties the graph in a reference cycle.
+    edges = (edge for _, neighbours in G.adjacency() for edge in neighbours.values())
+    for attributes in itertools.chain(G.nodes.values(), edges):
         for name in ("flow", "outflow", "inflow"):
             if isinstance(attributes.get(name), np.ndarray | pd.Series | list):
                 attributes[name] = attributes[name].copy()

@@ -110,9 +110,10 @@ def _read_json(path: Path) -> Any:
 
 def _read_manifest(folder: Path) -> dict[str, Any]:
     path = folder / MANIFEST
-    if not folder.exists():
-        raise tables.missing_file(folder)
-    if not path.exists():
+    with tables.reading(folder):
+        folder.stat()
+        is_graph = path.exists()
+    if not is_graph:
         raise DataError(
             f"{folder} is not a saved graph: that is a folder with a {MANIFEST} in it. "
             "Make one with `metapop ingest` or write_graph."

@@ -321,3 +321,10 @@ def test_a_factorisation_that_runs_out_of_memory_is_not_taken_for_singular(monke
     monkeypatch.setattr("scipy.sparse.linalg.splu", splu)
     with pytest.raises(mp.SimulationError, match="not enough memory"):
         reproduction_number(mp.region_graph(dict.fromkeys(range(200), 10)), SIR(beta=1, gamma=1))
+
+
+@pytest.mark.parametrize("rate", ["1e308 * I", "1e308 * 1e15 * I"])
+def test_a_rate_that_overflows_is_refused(rate):
+    model = mp.Model([f"S -> I: {rate}", "I -> R: I / 5"])
+    with pytest.raises(mp.MetapopError, match="too large to be a number|not a number"):
+        mp.reproduction_number(mp.region_graph({"A": 1000}), model)

@@ -77,6 +77,7 @@ def switching(t, state, params):
         (mp.Model(["S -> I: 50 * (1 + sin(1e7 * t))"]), "day 1.* swings many times a day"),
         (mp.Model(["S -> I: 0", "-> I: I**2"]), "I grows without bound in region 'A'"),
         (mp.Model(["S -> I: 1e15 * I", "I -> R: I / 5"]), "S would fall below zero"),
+        (mp.Model(["S -> I: 1e9 * I / S + 1000 * S"]), "S would fall below|divides by a count"),
     ],
 )
 def test_a_day_that_cannot_be_crossed_is_given_up_early(model, message, monkeypatch):
