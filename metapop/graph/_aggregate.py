@@ -6,12 +6,17 @@ from typing import Any
 import networkx as nx
 import numpy as np
 import pandas as pd
+import shapely
 
-from metapop._support import did_you_mean, is_number, listing
+from metapop._support import did_you_mean, is_number, listing, warn
 from metapop.errors import GraphError
-from metapop.graph._geometry import united
 from metapop.graph._network import ESTIMATED, Network, assemble_graph
 from metapop.graph._nodes import is_absent
+from metapop.graph._shapes import is_on_earth, may_cross_180, middle_points, read_shapes, united
+from metapop.tables import is_usual
+
+_MERGED = {"population", ESTIMATED, "state", "params", "geometry", "outflow", "inflow"}
+_NAMES = {"name", "name_en", "aliases"}
 
 
 def aggregate(G: nx.Graph, groups: Mapping[Any, Hashable] | pd.Series | str) -> nx.DiGraph:
@@ -19,6 +24,7 @@ def aggregate(G: nx.Graph, groups: Mapping[Any, Hashable] | pd.Series | str) -> 
 
     Populations, states, flows, `outflow` and `inflow` add up, and shapes are united. Travel
     within a group is no longer travel. Regional parameters become means weighted by population.
+    Text that a whole group shares is kept, and a warning names other attributes that are lost.
 
     Parameters
     ----------
@@ -44,9 +50,11 @@ def aggregate(G: nx.Graph, groups: Mapping[Any, Hashable] | pd.Series | str) -> 
     labels = _group_labels(network, groups)
     position = {label: i for i, label in enumerate(dict.fromkeys(labels))}
     group = np.array([position[label] for label in labels])
-    nodes = {
-        label: _merged(network, np.flatnonzero(group == i), label) for label, i in position.items()
-    }
+    members = {label: np.flatnonzero(group == i) for label, i in position.items()}
+    nodes = {label: _merged(network, each, label) for label, each in members.items()}
+    shapes, crs = _merged_shapes(network, members)
+    for node, shape in zip(nodes.values(), shapes, strict=True):
+        node |= {} if shape is None else {"geometry": shape}
     for name, values in (("outflow", network.outflow()), ("inflow", network.inflow())):
         if any(name in node for node in network.nodes):
             sums = _sums(values, group, len(nodes), network.days)
@@ -58,12 +66,15 @@ def aggregate(G: nx.Graph, groups: Mapping[Any, Hashable] | pd.Series | str) -> 
     flow = _sums(network.flows()[:, crossing], edge, len(pairs), network.days)
     origin, destination = np.divmod(pairs, len(nodes))
     kept = {k: v for k, v in network.attributes.items() if k != "dates" and str(k)[:1] != "_"}
+    if crs is not None and kept.get("crs") is None:
+        kept["crs"] = crs
+    _warn_of_lost(network, [nodes[label] for label in labels], crossing, groups)
     dated = {} if network.days is None else {"dates": network.days}
     return assemble_graph(nodes, origin, destination, flow, dated | kept)
 
 
 def _group_labels(network: Network, groups: Any) -> list[Hashable]:
-    index = network.index
+    index, unknown = network.index, []
     if isinstance(groups, str):
         labels = [node.get(f"{groups}_label", node.get(groups)) for node in network.nodes]
         if all(label is None for label in labels):
@@ -71,6 +82,7 @@ def _group_labels(network: Network, groups: Any) -> list[Hashable]:
             raise GraphError(f"no region has an attribute {groups!r} to group by.{hint}")
     elif isinstance(groups, Mapping | pd.Series):
         labels = [None] * len(index)
+        unknown = [region for region in groups.keys() if index.find(region) is None]  # noqa: SIM118
         for region, label in groups.items():
             i = index.find(region)
             if i is not None and labels[i] is not None and labels[i] != label:
@@ -87,11 +99,16 @@ def _group_labels(network: Network, groups: Any) -> list[Hashable]:
     lacking = [
         i for i, label in enumerate(labels) if is_absent(label) or not isinstance(label, Hashable)
     ]
+    strays = f"groups has regions that are not in the graph: {listing(map(repr, unknown))}."
+    strays = strays + index.near_miss(unknown[0]) if unknown else ""
     if lacking:
         raise GraphError(
             f"these regions have no group: {listing(map(index.label, lacking))}. Map every "
             "region to its group, or to itself to keep it as it is."
+            + (strays and f" Also, {strays}")
         )
+    if strays:
+        warn(f"{strays} They add nobody to their groups.")
     return labels
 
 
@@ -103,19 +120,75 @@ def _sums(values: np.ndarray, group: np.ndarray, count: int, days: pd.Index | No
 
 def _merged(network: Network, members: np.ndarray, label: Hashable) -> dict[str, Any]:
     nodes, people = [network.nodes[i] for i in members], network.population[members]
-    merged: dict[str, Any] = {"population": float(people.sum())}
-    if len(nodes) == 1 and network.index.keys[members[0]] == label:
-        merged = nodes[0] | merged
+    unchanged = len(nodes) == 1 and network.index.keys[members[0]] == label
+    merged = (nodes[0] if unchanged else _shared_text(nodes)) | {"population": float(people.sum())}
     if network.estimated[members].any():
         merged[ESTIMATED] = True
-    if shapes := [node["geometry"] for node in nodes if node.get("geometry") is not None]:
-        shape = united(shapes)
-        merged["geometry"] = shape.centroid if shape.geom_type == "MultiPoint" else shape
     if any(node.get("state") for node in nodes):
         merged["state"] = _summed_state([node.get("state") or {} for node in nodes], people, label)
     if any(node.get("params") for node in nodes):
         merged["params"] = _mean_params([node.get("params") or {} for node in nodes], people, label)
     return merged
+
+
+def _shared_text(nodes: list[dict[str, Any]]) -> dict[str, Any]:
+    """Return what holds for the whole group, such as its country. Numbers may have to add up."""
+    return {
+        name: value
+        for name, value in nodes[0].items()
+        if isinstance(value, str)
+        and name not in _MERGED | _NAMES
+        and all(isinstance(node.get(name), str) and node[name] == value for node in nodes)
+    }
+
+
+def _warn_of_lost(
+    network: Network, merged: list[dict[str, Any]], crossing: np.ndarray, groups: Any
+) -> None:
+    """Name the attributes that the groups lack. `merged` has the group of each region."""
+    lost = {
+        name
+        for node, whole in zip(network.nodes, merged, strict=True)
+        for name, value in node.items()
+        if not (name in whole or name in _MERGED or is_absent(value) or _names_a_part(name, value))
+    }
+    lost -= {groups} if isinstance(groups, str) else set()
+    on_edges = {name for i, extras in network.edge_extras.items() if crossing[i] for name in extras}
+    for owners, names in (("regions", lost), ("edges", on_edges - {"flow"})):
+        if shown := sorted(repr(name) for name in names if str(name)[:1] != "_"):
+            warn(
+                f"aggregate left out these attributes of the {owners}, since it cannot know "
+                f"how they combine: {listing(shown)}. Set them on the new graph, or remove them "
+                "first."
+            )
+
+
+def _names_a_part(name: Any, value: object) -> bool:
+    """A part's own name, code or place says nothing of its group, and goes with no remark."""
+    worded = isinstance(value, str) and is_usual(str(name).removesuffix("_label"), "name")
+    return worded or name in _NAMES or is_usual(name, "key", "latitude", "longitude")
+
+
+def _merged_shapes(network: Network, members: dict[Hashable, np.ndarray]) -> tuple[np.ndarray, Any]:
+    """Return each group's shape or None, and the CRS. Points give way to their centre."""
+    own, crs = read_shapes(network.index, network.nodes, network.attributes.get("crs"))
+    parts = [each[~shapely.is_missing(each)] for each in map(own.take, members.values())]
+    shapes = np.array([united(each, crs) if len(each) else None for each in parts], dtype=object)
+    scattered = shapely.get_type_id(shapes) == shapely.GeometryType.MULTIPOINT
+    labels = [repr(label) for label, chosen in zip(members, scattered, strict=True) if chosen]
+    points = shapes[scattered]
+    shapes[scattered] = shapely.centroid(points)
+    if labels and is_on_earth(crs):
+        try:
+            shapes[scattered] = middle_points(points, crs, labels.__getitem__)
+        except GraphError as error:
+            warn(f"{error} The points of each group were averaged as if on a plane.")
+    elif wide := [label for i, label in enumerate(labels) if may_cross_180(points[[i]])]:
+        warn(
+            f"the geometry has no CRS, so the points of {listing(wide)} were averaged as if on a "
+            "plane. If they lie across the 180th meridian, set G.graph['crs'] = 'EPSG:4326'."
+        )
+    return shapes, crs
 
 
 def _summed_state(states: list[Any], people: np.ndarray, label: Hashable) -> dict[str, float]:

@@ -4,12 +4,14 @@ import os
 from typing import Any
 
 import pandas as pd
+import shapely
 
 from metapop._support import as_path, is_number, listing, warn
 from metapop.errors import DataError, GraphError, MetapopError
 from metapop.graph._edges import CodeMatcher
 from metapop.graph._network import RegionIndex, checked_crs
 from metapop.graph._nodes import Nodes
+from metapop.graph._shapes import LONLAT, read_shapes, united
 from metapop.tables import DEFAULTS, Options, best_columns, rank, read_layers
 
 Matches = list[int | None]
@@ -20,8 +22,7 @@ def with_geometry(
 ) -> tuple[Nodes, Any]:
     """Return the nodes with the shapes that can be found for them, and the CRS of those."""
     if geometry is None:
-        has_shapes = any("geometry" in node for node in nodes.values())
-        return (nodes, crs) if has_shapes else _with_points(nodes)
+        return _with_own_shapes(nodes, crs)
     error: type[MetapopError] = GraphError
     if isinstance(geometry, str | os.PathLike):
         source, error = os.fspath(geometry), DataError
@@ -45,18 +46,39 @@ def with_geometry(
             f"{listing(map(repr, layer.columns))}. Add one that does."
         )
     shapes = _shapes(layer, labels, matches, index, source)
+    return _with_shapes(nodes, shapes), layer.crs
+
+
+def _with_shapes(nodes: Nodes, shapes: dict[int, Any]) -> Nodes:
     bare = ({k: v for k, v in node.items() if k != "geometry"} for node in nodes.values())
     joined = (
         node | ({"geometry": shapes[i]} if i in shapes else {}) for i, node in enumerate(bare)
     )
-    return dict(zip(nodes, joined, strict=True)), layer.crs
+    return dict(zip(nodes, joined, strict=True))
 
 
-def united(shapes: list[Any]) -> Any:
-    """Return several shapes as one."""
-    import shapely
+def _with_own_shapes(nodes: Nodes, crs: Any) -> tuple[Nodes, Any]:
+    """Read the shapes that are given as text or bytes. With none at all, look for points."""
+    given = [node.get("geometry") for node in nodes.values()]
+    if all(each is None or isinstance(each, shapely.Geometry) for each in given):
+        return (nodes, crs) if any("geometry" in n for n in nodes.values()) else _with_points(nodes)
+    rows = list(nodes.values())
+    shapes, crs = read_shapes(RegionIndex(nodes, rows), rows, crs, needed=False)
+    found = {i: shape for i, shape in enumerate(shapes) if shape is not None}
+    nodes = _with_shapes(nodes, found)
+    if not found:
+        return _with_points(nodes)
+    return nodes, crs or _crs_of_points(nodes, shapes)
 
-    return shapes[0] if len(shapes) == 1 else shapely.union_all(shapely.make_valid(shapes))
+
+def _crs_of_points(nodes: Nodes, shapes: Any) -> Any:
+    """Shapes are in degrees if the regions' own longitudes and latitudes lie on them."""
+    try:
+        placed, crs = _with_points(_with_shapes(nodes, {}))
+    except GraphError:  # those columns are not in degrees, or not both filled
+        return None
+    points = [node.get("geometry") for node in placed.values()]
+    return crs if shapely.dwithin(shapes, points, 1).any() else None
 
 
 def _with_points(nodes: Nodes) -> tuple[Nodes, Any]:
@@ -64,8 +86,6 @@ def _with_points(nodes: Nodes) -> tuple[Nodes, Any]:
     found = [best_columns(names, role) for role in ("longitude", "latitude")]
     if not all(found):
         return nodes, None
-    import shapely
-
     placed = {}
     for key, node in nodes.items():
         x, y = (node.get(names[columns[0]]) for columns in found)
@@ -78,7 +98,7 @@ def _with_points(nodes: Nodes) -> tuple[Nodes, Any]:
                 f"region {key!r} has longitude {x!r} and latitude {y!r}. Give both in degrees, "
                 "and check that they are not swapped."
             )
-    return placed, checked_crs("EPSG:4326")
+    return placed, checked_crs(LONLAT)
 
 
 def _reach(matches: Matches) -> int:
@@ -158,4 +178,4 @@ def _shapes(
     for problem, names in problems.items():
         if names:
             warn(f"{source}: {problem} ({len(names):,}): {listing(names, 30)}.")
-    return {position: united(shapes) for position, shapes in parts.items()}
+    return {position: united(shapes, layer.crs) for position, shapes in parts.items()}

@@ -6,14 +6,17 @@ from typing import Any
 import networkx as nx
 import numpy as np
 import pandas as pd
+import shapely
 
 from metapop._support import is_number, listing
 from metapop.errors import GraphError
 from metapop.graph._build import region_graph
-from metapop.graph._network import Network, checked_crs, warn_of_estimates
+from metapop.graph._network import Network, warn_of_estimates
+from metapop.graph._shapes import centres, is_on_earth, on_globe, read_shapes
 
 MAX_REGIONS = 7_000
 _EARTH_RADIUS_KM = 6371.0088
+_SAME_PLACE_KM = 1e-6
 
 
 def gravity_flows(
@@ -63,8 +66,8 @@ def gravity_flows(
     _check_number("destination_power", destination_power, 20)
     _check_number("distance_power", distance_power, 20)
     network, distance = _placed(regions)
-    if distance_power and (distance == 0).any():
-        first, second = map(network.index.label, np.argwhere(distance == 0)[0])
+    if distance_power and (distance < _SAME_PLACE_KM).any():
+        first, second = map(network.index.label, np.argwhere(distance < _SAME_PLACE_KM)[0])
         raise GraphError(
             f"regions {first} and {second} have the same centre, so gravity between them has no "
             "bound. Merge them with aggregate, or give each a point of its own."
@@ -136,46 +139,30 @@ def _placed(regions: Any) -> tuple[Network, np.ndarray]:
             f"{len(G):,} regions have too many pairs: the limit is {MAX_REGIONS:,} regions. "
             "Merge some with aggregate."
         )
-    centres = _centres(network)
+    places = _places(network)
     warn_of_estimates(network, ["these flows"])
-    chords = np.array([np.linalg.norm(centres - centre, axis=1) for centre in centres])
+    chords = np.array([np.linalg.norm(places - place, axis=1) for place in places])
     distance = 2 * _EARTH_RADIUS_KM * np.arcsin(np.minimum(chords / 2, 1))
     np.fill_diagonal(distance, np.inf)
     return network, distance
 
 
-def _centres(network: Network) -> np.ndarray:
-    """Return unit vectors, whose mean is right for a country across the 180th meridian too."""
-    shapes = [node.get("geometry") for node in network.nodes]
-    lacking = [i for i, shape in enumerate(shapes) if getattr(shape, "is_empty", True)]
+def _places(network: Network) -> np.ndarray:
+    """Return the regions' centres as unit vectors."""
+    shapes, crs = read_shapes(network.index, network.nodes, network.attributes.get("crs"))
+    lacking = np.flatnonzero(shapely.is_missing(shapes)).tolist()
     if lacking:
         raise GraphError(
             f"these regions have no place: {listing(map(network.index.label, lacking))}. Add "
             "columns of latitude and longitude, or pass region_graph(regions, geometry=...)."
         )
-    if network.attributes.get("crs") is None:
+    if not is_on_earth(crs):
         raise GraphError(
-            "the regions' geometry has no CRS, so distances are unknown. Set it, as in "
-            "G.graph['crs'] = 'EPSG:4326' for longitude and latitude."
+            "the regions' 'geometry' has no CRS that places it on the globe, so distances are "
+            "unknown. Set one on their graph, as in G.graph['crs'] = 'EPSG:4326' for longitude "
+            "and latitude, or on their GeoDataFrame with set_crs."
         )
-    import pyproj
-    import shapely
-
-    parts, region = shapely.get_parts(shapely.make_valid(shapes), return_index=True)
-    points = shapely.centroid(parts)
-    crs = checked_crs(network.attributes["crs"])
-    to_degrees = pyproj.Transformer.from_crs(crs, "EPSG:4326", always_xy=True).transform
-    lon, lat = np.radians(
-        to_degrees(shapely.get_x(points).tolist(), shapely.get_y(points).tolist())
-    )
-    if not (np.abs(lat) <= np.pi / 2).all():
-        raise GraphError(f"the regions' coordinates do not fit their CRS, {crs.name}. Correct it.")
-    vectors = np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
-    area = shapely.area(parts)
-    weight = np.where(np.bincount(region, area)[region] > 0, area, 1)
-    centres = np.zeros((len(shapes), 3))
-    np.add.at(centres, region, vectors * weight[:, None])
-    return centres / np.linalg.norm(centres, axis=1, keepdims=True)
+    return centres(on_globe(shapes, crs, network.index.label))
 
 
 def _long_table(network: Network, flow: np.ndarray) -> pd.DataFrame:

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from shapely import box
 
-from metapop import GraphError, aggregate, region_graph
+from metapop import GraphError, MetapopWarning, aggregate, region_graph
 
 GROUPS = {"A": "X", "B": "X", "C": "Y"}
 
@@ -57,3 +57,35 @@ def test_states_shapes_and_parameters_are_merged():
 def test_what_cannot_be_merged_is_refused(extra, groups, problem):
     with pytest.raises(GraphError, match=problem):
         aggregate(region_graph({"A": {"population": 10} | extra, "B": 10, "C": 10}), groups)
+
+
+def test_text_that_a_group_shares_is_kept_for_the_next_merge():
+    towns = pd.DataFrame(
+        {"population": 1, "name": list("abc"), "county": list("XXY"), "country": "Z", "lat": 0},
+        list("ABC"),
+    ).assign(lon=[1, 2, 3], id=[7, 8, 9])
+    counties = aggregate(region_graph(towns, key="index"), "county")
+    assert set(counties.nodes["X"]) == {"population", "county", "country", "geometry"}
+    assert dict(aggregate(counties, "country").nodes(data="population")) == {"Z": 3}
+
+
+@pytest.mark.parametrize("values", [[5, 5, 5], ["urban", "rural", "rural"], [[1], [2], [3]]])
+def test_attributes_that_are_left_out_are_named(values):
+    G = region_graph({k: {"population": 1, "beds": v} for k, v in zip("ABC", values, strict=True)})
+    with pytest.warns(MetapopWarning, match="of the regions.*: 'beds'"):
+        assert "beds" not in aggregate(G, GROUPS).nodes["X"]
+
+
+def test_attributes_of_edges_that_are_left_out_are_named():
+    G = region_graph(dict.fromkeys("ABC", 9), [("A", "B", 1), ("B", "C", 1)])
+    G.edges["A", "B"]["toll"] = G.edges["B", "C"]["km"] = 3
+    with pytest.warns(MetapopWarning, match="of the edges.*: 'km'\\."):
+        aggregate(G, GROUPS)
+
+
+def test_regions_of_the_groups_that_the_graph_lacks_are_named():
+    G = region_graph({"Alder": 1, "Birch": 2})
+    with pytest.warns(MetapopWarning, match="not in the graph: 'Cedar'"):
+        aggregate(G, {"Alder": 1, "Birch": 1, "Cedar": 1})
+    with pytest.raises(GraphError, match="no group: 'Birch'.*'Brich'. Did you mean 'Birch'"):
+        aggregate(G, {"Alder": 1, "Brich": 1})

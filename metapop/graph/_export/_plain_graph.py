@@ -8,14 +8,16 @@ from typing import Any
 import networkx as nx
 import numpy as np
 import pandas as pd
+import shapely
 
 from metapop._support import DayLike, as_day, day_text, is_number, listing, warn
 from metapop.errors import GraphError
-from metapop.graph._export._region_frame import region_frame
 from metapop.graph._network import DailyValues, Network, assemble_graph
+from metapop.graph._shapes import is_on_earth, on_globe, read_shapes, repaired
 
 # NetworkX's writers take these for parts of the file's own structure.
 _RESERVED = {"id", "pid", "parents", "start", "end", "spells", "slices", "viz", "type", "mode"}
+_RESERVED_ON_EDGES = _RESERVED | {"source", "target"}
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
@@ -49,7 +51,8 @@ def to_plain_graph(G: nx.Graph, date: DayLike | None = None) -> nx.DiGraph:
     outside = {"outflow": network.outflow_values, "inflow": network.inflow_values}
     numbers = {name: _numbers(values, day) for name, values in outside.items()}
     nodes = [
-        {"label": name, **node, "geometry": None, **place}
+        {"label": name, **node, "geometry": None}
+        | ({} if place.keys() <= node.keys() else place)
         | {way: each[i] for way, each in numbers.items() if way in node}
         for i, (node, name, place) in enumerate(
             zip(network.nodes, network.index.names, _places(network), strict=True)
@@ -67,7 +70,7 @@ def to_plain_graph(G: nx.Graph, date: DayLike | None = None) -> nx.DiGraph:
         network.destination,
         flows,
         _plain([about], lost)[0],
-        dict(enumerate(_plain(edges, lost))),
+        dict(enumerate(_plain(edges, lost, _RESERVED_ON_EDGES))),
     )
     if lost:
         warn(
@@ -92,19 +95,24 @@ def _keys(network: Network) -> list[Hashable]:
 
 def _places(network: Network) -> list[dict[str, float]]:
     """Gephi's Geo Layout looks for these names. With no CRS, the units are unknown."""
-    if all(node.get("geometry") is None for node in network.nodes):
-        return [{}] * len(network.nodes)
-    shapes = region_frame(network, pd.DataFrame(index=range(len(network.nodes)))).geometry
-    points, names = shapes.representative_point(), ("x", "y")
-    if shapes.crs is not None:
-        points, names = points.to_crs("EPSG:4326"), ("longitude", "latitude")
-    pairs = zip(points.x, points.y, strict=True)
+    index = network.index
+    shapes, crs = read_shapes(index, network.nodes, network.attributes.get("crs"), needed=False)
+    names, flat = ("x", "y"), repaired(shapes)
+    if is_on_earth(crs):
+        try:
+            names, flat = ("longitude", "latitude"), on_globe(shapes, crs, index.label)
+        except GraphError as error:
+            warn(f"{error} The places are given as x and y.")
+    x, y = shapely.bounds(shapely.point_on_surface(flat))[:, :2].T
+    pairs = zip(np.where((x > 180) & ("longitude" in names), x - 360, x), y, strict=True)
     return [dict(zip(names, pair, strict=True)) if pair[0] == pair[0] else {} for pair in pairs]
 
 
-def _plain(owners: Sequence[Mapping[Any, Any]], lost: set[str]) -> list[dict[str, Any]]:
+def _plain(
+    owners: Sequence[Mapping[Any, Any]], lost: set[str], reserved: set[str] = _RESERVED
+) -> list[dict[str, Any]]:
     """Flatten each set of attributes. A file declares one type for each name, so make it so."""
-    flat = [dict(_entries(attributes, "", lost)) for attributes in owners]
+    flat = [dict(_entries(attributes, "", lost, reserved)) for attributes in owners]
     kinds: dict[str, set[type]] = {}
     for attributes in flat:
         for name, value in attributes.items():
@@ -116,16 +124,16 @@ def _plain(owners: Sequence[Mapping[Any, Any]], lost: set[str]) -> list[dict[str
 
 
 def _entries(
-    attributes: Mapping[Any, Any], prefix: str, lost: set[str]
+    attributes: Mapping[Any, Any], prefix: str, lost: set[str], reserved: set[str]
 ) -> Iterator[tuple[str, Any]]:
     for key, value in attributes.items():
         name = prefix + _text(key)
         if name.startswith("_") or (pd.api.types.is_scalar(value) and pd.isna(value)):
             continue
-        while name in _RESERVED or (name != key and not prefix and name in attributes):
+        while name in reserved or (name != key and not prefix and name in attributes):
             name += "_"
         if isinstance(value, Mapping):
-            yield from _entries(value, f"{name}_", lost)
+            yield from _entries(value, f"{name}_", lost, reserved)
         elif isinstance(value, int | np.integer | np.bool_):
             yield name, int(value)
         elif is_number(value):

@@ -4,7 +4,8 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from metapop.graph._network import ESTIMATED, Network, checked_crs
+from metapop.graph._network import ESTIMATED, Network
+from metapop.graph._shapes import read_shapes, repaired
 
 if TYPE_CHECKING:
     import geopandas as gpd
@@ -17,6 +18,7 @@ def region_frame(network: Network, table: pd.DataFrame) -> "gpd.GeoDataFrame":
     """Put names and people before a table with a row for each region, and shapes after it.
 
     GIS formats ignore case, so a column whose name is taken in any case gets an underscore.
+    They take the map for flat, so shapes are repaired, and cut where they step over its edge.
     """
     import geopandas as gpd
 
@@ -34,8 +36,8 @@ def region_frame(network: Network, table: pd.DataFrame) -> "gpd.GeoDataFrame":
             name += "_"
         taken.add(name.casefold())
         columns[name] = values.array
-    shapes = [node.get("geometry") for node in network.nodes]
-    shapes = [shape if hasattr(shape, "geom_type") else None for shape in shapes]
-    crs = network.attributes.get("crs")
-    geometry = gpd.array.from_shapely(shapes, None if crs is None else checked_crs(crs))
+    shapes, crs = read_shapes(
+        network.index, network.nodes, network.attributes.get("crs"), needed=False
+    )
+    geometry = gpd.array.from_shapely(repaired(shapes, crs), crs)
     return gpd.GeoDataFrame(pd.DataFrame(columns, table.index), geometry=geometry)

@@ -3,14 +3,13 @@
 from dataclasses import dataclass
 from typing import Self
 
-import geopandas as gpd
 import numpy as np
 import shapely
 
 from metapop._support import listing, warn
 from metapop.errors import GraphError
+from metapop.graph import fit_degrees, is_on_earth, may_cross_180, on_globe, repaired, single_parts
 from metapop.plot._atlas._network_places import network_places, strongest_links
-from metapop.plot._atlas._projection import LONLAT, repaired
 from metapop.plot._atlas._sheets import (
     Box,
     Sheet,
@@ -18,7 +17,6 @@ from metapop.plot._atlas._sheets import (
     country_sheets,
     middle,
     sides,
-    single_parts,
     spans_china,
 )
 from metapop.plot._common import Regions
@@ -112,28 +110,27 @@ class Atlas:
 
 
 def _sheets(regions: Regions, inset: bool) -> list[Sheet]:
-    geometry = regions.geometry
-    _check_coordinates(geometry, regions)
-    if geometry.crs is None or geometry.crs.geodetic_crs is None:
-        return [Sheet(*single_parts(repaired(geometry.to_numpy())))]
-    whole = Sheet(*single_parts(geometry.to_crs(LONLAT).to_numpy()))
+    shapes, crs = regions.geometry.to_numpy(), regions.geometry.crs
+    if not is_on_earth(crs):
+        _check_flat(shapes, regions)
+        return [Sheet(*single_parts(repaired(shapes)))]
+    whole = Sheet(*single_parts(on_globe(shapes, crs, regions.index.label)))
     if spans_china(whole, regions.index.keys):
         return china_sheets(whole, inset)
     return country_sheets(whole, inset)
 
 
-def _check_coordinates(geometry: gpd.GeoSeries, regions: Regions) -> None:
-    points, owner = shapely.get_coordinates(geometry.to_numpy(), return_index=True)
-    degrees = (np.abs(points) <= [360.001, 90.001]).all(axis=1)
-    wrong = ~degrees if geometry.crs and geometry.crs.is_geographic else ~np.isfinite(points).all(1)
-    if wrong.any():
-        x, y = points[wrong][0]
+def _check_flat(shapes: np.ndarray, regions: Regions) -> None:
+    points, owner = shapely.get_coordinates(shapes, return_index=True)
+    for first in np.flatnonzero(~np.isfinite(points).all(axis=1)):
+        x, y = points[first]
         raise GraphError(
-            f"region {regions.index.label(owner[wrong][0])} has the point ({x:g}, {y:g}), which is "
-            "not on the map. Check the CRS, and that longitude comes before latitude."
+            f"region {regions.index.label(owner[first])} has the point ({x:g}, {y:g}), which is "
+            "not on the map. Correct it."
         )
     # Near the equator degrees are nearly square, and no harm is done.
-    if geometry.crs is None and degrees.all() and np.abs(points[:, 1]).min() > 15:
+    stretched = fit_degrees(shapes[np.unique(owner)]).all() and np.abs(points[:, 1]).min() > 15
+    if regions.geometry.crs is None and (stretched or may_cross_180(shapes)):
         warn(
             "the geometry has no CRS, so it is drawn unprojected. If it is in longitude and "
             "latitude, set G.graph['crs'] = 'EPSG:4326', or call set_crs on the GeoDataFrame."

@@ -6,7 +6,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
-from metapop.plot._atlas._projection import on_sphere
+from metapop.graph import on_sphere
 
 _MOST_INSETS = 6
 _FEWEST_REGIONS = 5

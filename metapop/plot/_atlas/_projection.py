@@ -3,10 +3,12 @@
 import geopandas as gpd
 import numpy as np
 import shapely
-from shapely.affinity import translate
 
-LONLAT = "EPSG:4326"
-_WORLD = "+proj=eqearth +lon_0=0 +datum=WGS84"
+from metapop.graph import LONLAT, cut, on_sphere, repaired
+
+_WORLD = "+proj=eqearth +datum=WGS84 +lon_0="
+_WIDEST_ROUND_180 = 240  # degrees of longitude; a wider map is the usual one of the whole world
+_SEAM = 1  # metres
 _WORLD_RADIUS = 70  # degrees of arc; past it, a projection with one centre bends shapes badly
 
 
@@ -14,8 +16,8 @@ def equal_area(shapes: np.ndarray) -> str:
     """Return a projection that suits shapes given in longitude and latitude.
 
     It is Equal Earth for most of the globe, Albers for a wide country of the middle latitudes,
-    and Lambert's azimuthal for the rest. The last two are centred on the shapes, so that the
-    180th meridian cuts nothing.
+    and Lambert's azimuthal for the rest. Each is centred so that the 180th meridian cuts nothing,
+    unless the shapes lie all round the globe.
     """
     points = shapely.get_coordinates(shapes)
     south, north = points[:, 1].min(), points[:, 1].max()
@@ -25,40 +27,32 @@ def equal_area(shapes: np.ndarray) -> str:
         longitude, latitude = 0.0, np.copysign(90, latitude)
     nearness = on_sphere(points) @ on_sphere(np.array([[longitude, latitude]]))[0]
     if nearness.min() < np.cos(np.radians(_WORLD_RADIUS)):
-        return _WORLD
+        pacific = abs(longitude) + width / 2 > 180 and width < _WIDEST_ROUND_180
+        return f"{_WORLD}{round(longitude) if pacific else 0}"
     centre = f"+lon_0={longitude:.4f} +lat_0={latitude:.4f} +datum=WGS84"
     height = north - south
-    if 20 < abs(latitude) < 70 and width * np.cos(np.radians(latitude)) > max(height, 15):
+    wide = width * np.cos(np.radians(latitude)) > max(height, 15)
+    if wide and width <= 270 and 20 < abs(latitude) < 70:  # a cone is slit behind the pole
         return f"+proj=aea +lat_1={south + height / 6:.4f} +lat_2={north - height / 6:.4f} {centre}"
     return f"+proj=laea {centre}"
 
 
+def with_more_corners(shapes: np.ndarray) -> np.ndarray:
+    """Only corners are projected, so a long straight border needs more of them to bend."""
+    return shapely.segmentize(shapes, 0.5)
+
+
 def project(shapes: np.ndarray, projection: str) -> np.ndarray:
-    """Return shapes given in longitude and latitude as valid shapes in metres."""
-    if projection == _WORLD:
-        shapes = shapely.segmentize([_cut_at_180(shape) for shape in shapes], 2)
-    else:
-        # Only corners are projected, so a long straight border needs more of them to bend.
-        shapes = np.array(shapes, dtype=object)
-        west, _, east, _ = shapely.bounds(shapes).T
-        shapes[east - west < 180] = shapely.segmentize(shapes[east - west < 180], 0.5)
-        # The two halves of a shape that was cut at 180° must meet exactly, to be joined again.
-        shapes = shapely.transform(shapes, lambda xy: np.where(xy == -180, 180, xy))
-    return repaired(gpd.GeoSeries(shapes, crs=LONLAT).to_crs(projection).to_numpy())
-
-
-def repaired(shapes: np.ndarray) -> np.ndarray:
-    """Mend outlines that cross themselves, and keep all the area that they enclose."""
-    shapes = np.array(shapes, dtype=object)
-    broken = ~shapely.is_valid(shapes) & ~shapely.is_missing(shapes)
-    shapes[broken] = shapely.make_valid(shapes[broken], method="structure")
-    return shapes
-
-
-def on_sphere(points: np.ndarray) -> np.ndarray:
-    """Return longitudes and latitudes as unit vectors."""
-    lon, lat = np.radians(points).T
-    return np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
+    """Return valid shapes given in longitude and latitude as valid shapes in metres."""
+    if projection.startswith(_WORLD):
+        west = int(projection.removeprefix(_WORLD)) - 180
+        shapes = np.array([cut(shape, west) for shape in shapes], dtype=object)
+    flat = gpd.GeoSeries(with_more_corners(shapes), crs=LONLAT).to_crs(projection)
+    flat = repaired(flat.to_numpy())
+    # The two ends of a shape round a pole meet only to within rounding, which would show as a seam.
+    round_pole = (np.ptp(shapely.bounds(shapes)[:, ::2], axis=1) > 359) & (shapely.area(flat) > 0)
+    flat[round_pole] = shapely.buffer(flat[round_pole], _SEAM, join_style="bevel")
+    return flat
 
 
 def _longitudes(longitudes: np.ndarray) -> tuple[float, float]:
@@ -68,19 +62,3 @@ def _longitudes(longitudes: np.ndarray) -> tuple[float, float]:
     width = 360 - gaps.max()
     west = around[(gaps.argmax() + 1) % len(around)]
     return (west + width / 2 + 180) % 360 - 180, width
-
-
-def _cut_at_180(shape: shapely.Geometry) -> shapely.Geometry:
-    """Split a polygon that steps over the edge of a world map."""
-    if shape.geom_type != "Polygon":
-        return shape
-    x = shapely.get_coordinates(shape.exterior)[:, 0]
-    steps = np.abs(np.diff(x))
-    jumps = ((steps > 180) & (steps < 360)).any()  # a step of 360° runs along a pole
-    if not jumps and not x.min() < 180 < x.max():
-        return shape
-    east = shapely.transform(shape, lambda xy: np.column_stack([xy[:, 0] % 360, xy[:, 1]]))
-    halves = shapely.intersection(
-        repaired(np.array([east])), shapely.box([0, 180], -90, [180, 360], 90)
-    )
-    return shapely.union(halves[0], translate(halves[1], -360))

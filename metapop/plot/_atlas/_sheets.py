@@ -7,8 +7,9 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
+from metapop.graph import LONLAT, single_parts
 from metapop.plot._atlas._outliers import far_groups
-from metapop.plot._atlas._projection import LONLAT, equal_area, project
+from metapop.plot._atlas._projection import equal_area, project, with_more_corners
 from metapop.plot._common import Words
 
 Box = tuple[float, float, float, float]  # west, south, east, north
@@ -64,16 +65,6 @@ class Sheet:
         return self.frame or tuple(shapely.total_bounds(shapes))
 
 
-def single_parts(shapes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Take collections apart, and tell which shape each part came from."""
-    source = np.arange(len(shapes))
-    while (shapely.get_type_id(shapes) >= shapely.GeometryType.MULTIPOINT).any():
-        shapes, within = shapely.get_parts(shapes, return_index=True)
-        source = source[within]
-    present = ~(shapely.is_missing(shapes) | shapely.is_empty(shapes))
-    return shapes[present], source[present]
-
-
 def middle(box: Box) -> np.ndarray:
     """Return the centre of the box."""
     return np.reshape(box, (2, 2)).mean(axis=0)
@@ -86,6 +77,7 @@ def sides(box: Box) -> np.ndarray:
 
 def country_sheets(whole: Sheet, inset: bool) -> list[Sheet]:
     """Project any regions, with their far-off parts in a row of insets under the rest."""
+    whole = whole.changed(with_more_corners)
     groups = far_groups(whole.parts, whole.owners) if inset else np.zeros(len(whole.parts), int)
     sheets = [whole.only(groups == group).projected() for group in range(groups.max() + 1)]
     west, south, *_ = sheets[0].bounds()

@@ -8,12 +8,10 @@ import geopandas as gpd
 import networkx as nx
 import numpy as np
 import pandas as pd
-import shapely
-from pyproj.exceptions import CRSError
 
 from metapop._support import as_dates, did_you_mean, is_number, listing, warn
 from metapop.errors import DataError, GraphError
-from metapop.graph import Network, RegionIndex
+from metapop.graph import Network, RegionIndex, read_shapes
 
 Link = tuple[int, int, Any]  # origin, destination, flow as the graph gives it
 
@@ -57,13 +55,8 @@ class Regions:
         if not keys:
             raise GraphError("there are no regions to draw.")
         index = RegionIndex(keys, nodes)
-        shapes = [_shape(node.get("geometry"), index, i) for i, node in enumerate(nodes)]
-        try:
-            geometry = gpd.GeoSeries(shapes, crs=crs)
-        except CRSError:
-            raise GraphError(
-                f"G.graph['crs'] is {crs!r}. Give a coordinate system, such as 'EPSG:4326'."
-            ) from None
+        shapes, crs = read_shapes(index, nodes, crs)
+        geometry = gpd.GeoSeries(shapes, crs=crs)
         english = [
             node["name_en"] if isinstance(node.get("name_en"), str) else name
             for node, name in zip(nodes, index.names, strict=True)
@@ -193,14 +186,3 @@ def _rows(frame: gpd.GeoDataFrame) -> list[dict[str, Any]]:
         others = [*(aliases if listed else [aliases]), *(row[name] for name in codes)]
         rows.append({**row, "geometry": shape, "aliases": others})
     return rows
-
-
-def _shape(shape: object, index: RegionIndex, i: int) -> shapely.Geometry | None:
-    if isinstance(shape, shapely.Geometry):
-        return None if shape.is_empty else shape
-    if pd.isna(shape) is True:
-        return None
-    raise GraphError(
-        f"the geometry of region {index.label(i)} is {shape!r:.60}. Give a Shapely polygon or "
-        "point."
-    )

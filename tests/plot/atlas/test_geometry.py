@@ -10,6 +10,8 @@ from scipy.spatial import procrustes
 
 import metapop as mp
 from metapop import plot
+from tests import awkward_shapes
+from tests.awkward_shapes import AWKWARD
 from tests.plot import cases
 from tests.plot.reading import atlas_of, colours_at, hexed, keys, readings, texts
 
@@ -61,6 +63,36 @@ def test_on_a_world_map_a_shape_across_180_is_no_band():
     across = shapely.Polygon([(175, 0), (-175, 0), (-175, 10), (175, 10)])
     atlas = atlas_of(frame([across, *(shapely.box(x, 0, x + 10, 10) for x in (-90, 0, 90))]))
     np.testing.assert_allclose(shapely.area(atlas.shapes[0]), atlas.shapes[2].area, rtol=1e-3)
+
+
+@pytest.mark.parametrize("world", [False, True])
+@pytest.mark.parametrize("name", AWKWARD)
+def test_an_awkward_shape_keeps_its_area_on_any_map(name, world):
+    shape, crs, pieces = AWKWARD[name]
+    far = gpd.GeoSeries(shapely.points([(-100, 40), (30, -30), (110, 10)]), crs=4326).to_crs(crs)
+    drawn = atlas_of(frame([shape, *(far if world and crs == 4326 else [])], crs)).shapes[0]
+    assert drawn.is_valid
+    assert drawn.area == pytest.approx(awkward_shapes.true_area(pieces), rel=1e-3)
+
+
+@pytest.mark.parametrize("name", ["across 180", "in halves", *(n for n in AWKWARD if "cap" in n)])
+def test_the_180th_meridian_leaves_no_seam(name):
+    shape, crs, _ = AWKWARD[name]
+    atlas = atlas_of(frame([shape], crs))
+    assert atlas.shapes[0].length == pytest.approx(atlas.shapes[0].convex_hull.length, rel=1e-3)
+    assert atlas.shapes[0].centroid.distance(shapely.Point(atlas.spots[0])) < 100
+
+
+def test_a_pole_keeps_its_area_beside_a_far_country():
+    cap = shapely.box(-180, -90, 180, -70)
+    drawn = atlas_of(frame([cap, shapely.box(-70, -50, -60, -28)])).shapes[0]
+    assert drawn.area == pytest.approx(awkward_shapes.true_area(awkward_shapes.SOUTH), rel=1e-3)
+    assert drawn.length == pytest.approx(drawn.convex_hull.length, rel=1e-3)
+
+
+def test_a_map_of_the_pacific_has_it_in_the_middle():
+    perth, fiji, lima = atlas_of(frame(shapely.points([(115, -32), (178, -18), (-77, -12)]))).spots
+    assert perth[0] < fiji[0] < lima[0]
 
 
 def test_far_off_parts_go_in_insets_that_state_their_scale():
@@ -134,6 +166,11 @@ def test_coordinates_that_are_not_degrees_are_refused():
 def test_degrees_with_no_crs_get_a_warning():
     with pytest.warns(mp.MetapopWarning, match="no CRS"):
         plot.choropleth(frame(grid(0, 50, 2, 1, 1), crs=None), "value")
+
+
+def test_a_shape_that_may_cross_180_with_no_crs_gets_a_warning():
+    with pytest.warns(mp.MetapopWarning, match="no CRS"):
+        atlas_of(frame([shapely.box(179, 0, -179, 1)], crs=None))
 
 
 def test_a_large_lattice_is_laid_out_flat():
