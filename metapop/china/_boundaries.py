@@ -1,16 +1,17 @@
 """Boundaries, simplified once as a whole so that neighbours still meet, and cached."""
 
 import functools
+import hashlib
 import zipfile
 from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 
-import cnmaps_data
 import shapely
 
 from metapop._support import cache_folder, progress, staged_file
-from metapop.china._divisions import broken_install, cities_of, codes_at, divisions
+from metapop.china._divisions import cities_of, codes_at, divisions
+from metapop.china._source import read_shape, version
 from metapop.errors import DataError
 
 # The coordinates are GCJ-02, within 1 km of WGS 84: less than the simplification moves them.
@@ -28,17 +29,9 @@ def boundaries(codes: Sequence[str]) -> list[shapely.Geometry]:
     ]
 
 
-def read_shape(path: Path) -> shapely.Geometry:
-    """Read one GeoJSON file of cnmaps-data."""
-    try:
-        return shapely.from_geojson(path.read_bytes())
-    except (OSError, shapely.errors.GEOSException) as error:
-        raise broken_install(path) from error
-
-
 @functools.cache
 def _city_shapes() -> dict[str, shapely.Geometry]:
-    path = cache_folder() / f"china-cities-{cnmaps_data.__version__}-{_TOLERANCE_DEGREES}.zip"
+    path = cache_folder() / f"china-cities-{_fingerprint()}.zip"
     # Whatever is wrong with the cache, the cure is the same. The archive's checksums find damage.
     with suppress(Exception), zipfile.ZipFile(path) as cache:
         return {code: shapely.from_wkb(cache.read(code)) for code in codes_at("city")}
@@ -47,6 +40,17 @@ def _city_shapes() -> dict[str, shapely.Geometry]:
         for code, shape in shapes.items():
             cache.writestr(code, shape.wkb)
     return shapes
+
+
+def _fingerprint() -> str:
+    """Name all that the simplified shapes depend on: the data, our code, and GEOS."""
+    digest = hashlib.sha256(f"{version()} {shapely.geos_version} {_TOLERANCE_DEGREES}".encode())
+    for name in ("_boundaries", "_divisions", "_source"):
+        digest.update(Path(__file__).with_stem(name).read_bytes())
+    for code in codes_at("city"):
+        with suppress(OSError):  # reading the file will say what is wrong with it
+            digest.update(f"{code} {divisions()[code].boundary_file.stat().st_size}".encode())
+    return digest.hexdigest()[:16]
 
 
 def _simplify() -> dict[str, shapely.Geometry]:

@@ -1,14 +1,11 @@
 """The 34 provinces and their city-level units, as the cnmaps-data package lists them."""
 
 import functools
-import sqlite3
-from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
 
-import cnmaps_data.provider
-
 from metapop._support import checked_choice
+from metapop.china._source import entries
 from metapop.errors import DataError
 
 LEVELS = ("province", "city")
@@ -43,29 +40,13 @@ class Division:
 @functools.cache
 def divisions() -> dict[str, Division]:
     """Return every division by adcode, in order."""
-    provider = cnmaps_data.provider.get_provider()
-    index = Path(provider.get_index_db())
-    root = Path(provider.get_dataset_root("administrative")).parent
-    query = "SELECT coalesce(city, province), level, path FROM ADMINISTRATIVE WHERE level IN (?, ?)"
-    try:
-        # Read-only, since an installed package may not be writable.
-        with closing(sqlite3.connect(f"{index.as_uri()}?immutable=1", uri=True)) as database:
-            rows = database.execute(query, ("省", "市")).fetchall()
-    except sqlite3.Error as error:
-        raise broken_install(index) from error
     found: dict[str, Division] = {}
-    for name, level, path in rows:
-        code = OTHER_CODES.get(Path(path).stem, Path(path).stem)
-        levels = {"province" if level == "省" else "city"}
+    for listed_as, name, level, path in entries():
+        code, levels = OTHER_CODES.get(listed_as, listed_as), {level}
         if code in found:
             levels |= found[code].levels
-        found[code] = Division(name, frozenset(levels), root / path)
+        found[code] = Division(name, frozenset(levels), path)
     return dict(sorted(found.items()))
-
-
-def broken_install(path: Path) -> DataError:
-    """Return the error for a file of cnmaps-data that cannot be read."""
-    return DataError(f"cannot read {path}. Install the package cnmaps-data again.")
 
 
 def codes_at(level: str) -> list[str]:

@@ -1,12 +1,11 @@
 """Chinese regions as a GeoDataFrame that `region_graph` takes, and the country behind them."""
 
-from collections.abc import Hashable, Iterable, Sequence
-from pathlib import Path
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING
 
-import cnmaps_data.provider
 import pandas as pd
 
+from metapop._support import listing, warn
 from metapop.china._divisions import (
     OTHER_CODES,
     checked_level,
@@ -15,10 +14,11 @@ from metapop.china._divisions import (
     divisions,
     province_of,
 )
-from metapop.china._given import PopulationSource
+from metapop.china._given import PopulationSource, given_populations
 from metapop.china._lookup import lookup_all
 from metapop.china._names import aliases, english_name, label
 from metapop.china._populations import populations
+from metapop.china._source import maritime_file, read_shape
 from metapop.errors import DataError
 
 if TYPE_CHECKING:
@@ -76,10 +76,26 @@ def regions(
             if province_of(city) not in provinces:
                 raise DataError(f"apart has {label(city)}, which is outside within={within!r}.")
     codes = with_cities_apart(codes, cities)
-    people = populations(codes, population).people
+    given = None if population is None else given_populations(population, codes)
+    if given:
+        _warn_of_unused(list(given), codes, chosen=isinstance(population, Mapping))
+    people = populations(codes, given).people
     table = shapes(codes)
     table.insert(3, "population", people)
     return table
+
+
+def _warn_of_unused(given: list[str], codes: list[str], chosen: bool) -> None:
+    """Figures may be for other provinces too, and a table's for both levels, if some are used."""
+    unused = [code for code in given if code not in codes]
+    if len(unused) < len(given):
+        provinces = set(map(province_of, codes))
+        unused = [code for code in unused if chosen and province_of(code) in provinces]
+    if unused:
+        warn(
+            f"population has figures for {listing(map(label, unused), 3)}, which are not among "
+            "the regions, and change none of them. Check level=, within= and apart=."
+        )
 
 
 def with_cities_apart(codes: Iterable[str], cities: Iterable[str]) -> list[str]:
@@ -107,6 +123,8 @@ def shapes(codes: Sequence[str]) -> "gpd.GeoDataFrame":
 def are_adcodes(keys: Iterable[Hashable]) -> bool:
     """Tell whether there are keys, and each is the code of a Chinese province or city."""
     texts = [str(key) for key in keys]
+    if not all(len(text) == 6 and text.isdigit() for text in texts):
+        return False  # with no need of the index
     return bool(texts) and all(text in divisions() or text in OTHER_CODES for text in texts)
 
 
@@ -119,7 +137,6 @@ def maritime_line() -> "gpd.GeoSeries":
     """Return the dashed line that Chinese maps draw in the South China Sea."""
     import geopandas as gpd
 
-    from metapop.china._boundaries import CRS, read_shape
+    from metapop.china._boundaries import CRS
 
-    root = Path(cnmaps_data.provider.get_provider().get_dataset_root("administrative"))
-    return gpd.GeoSeries([read_shape(root / "amap" / "maritime" / "100000.geojson")], crs=CRS)
+    return gpd.GeoSeries([read_shape(maritime_file())], crs=CRS)

@@ -128,3 +128,22 @@ def test_an_unknown_row_of_populations_is_named(tmp_path):
 def test_bad_arguments_are_explained(options, message):
     with pytest.raises(DataError, match=message):
         china.regions(**options)
+
+
+@pytest.mark.parametrize(
+    ("options", "unused"),
+    [
+        ({"population": {"Wuhan": 5}}, "Wuhan"),
+        ({"population": {"Wuhan": 5, "Hunan": 7}}, "Wuhan"),
+        ({"population": pd.Series({"Wuhan": 5})}, "Wuhan"),
+        ({"population": {"Hunan": 7}, "within": "Hubei"}, "Hunan"),
+    ],
+)
+def test_populations_that_change_no_region_are_named(options, unused):
+    with pytest.warns(MetapopWarning, match=f"figures for {unused} [^,]*, \\d+\\), which are not"):
+        assert china.regions(**options).loc["420000", "population"] == HUBEI
+
+
+def test_populations_may_cover_more_than_is_asked_for():
+    for given in {"Hubei": 5, "Hunan": 7}, pd.Series({"Hubei": 5, "Wuhan": 2}):
+        assert china.regions(within="Hubei", population=given)["population"].tolist() == [5]
