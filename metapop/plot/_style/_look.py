@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from metapop.errors import DataError
+from metapop.plot._style._notebook import Figure as NotebookFigure
 
 INK = "#22252a"
 MUTED = "#60666f"
@@ -56,7 +57,8 @@ def needs_pale_border(colours: np.ndarray) -> np.ndarray:
 
 def new_figure(width: float, height: float) -> Figure:
     """Return a figure of this size in inches, which lays itself out whenever it is drawn."""
-    return plt.figure(figsize=(width, height), dpi=150, layout=layout(), facecolor="white")
+    look: dict[str, Any] = {"dpi": 150, "layout": layout(), "facecolor": "white"}
+    return plt.figure(figsize=(width, height), FigureClass=NotebookFigure, **look)
 
 
 def layout() -> ConstrainedLayoutEngine:
