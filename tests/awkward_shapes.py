@@ -67,6 +67,7 @@ AWKWARD = {
     "0 to 360, across 0": (box(359, 50, 1, 51), 4326, [box(-1, 50, 1, 51)]),
     "across 180 in metres": (*in_crs(box(179, -17, 181, -16), 3460), HALVES),
     "halves in Mercator": (*in_crs(MultiPolygon(HALVES), 3857), HALVES),
+    "halves in Mollweide": (*in_crs(MultiPolygon(HALVES), "ESRI:54009"), HALVES),
     "tall in Mercator": (*in_crs(box(10, 20, 20, 75), 3857), [box(10, 20, 20, 75)]),
     "feet": (*in_crs(box(-74, 40, -73, 41), 2263), [box(-74, 40, -73, 41)]),
     "grads": (box(0, 50, 3, 53), 4807, [box(2.33722917, 45, 5.03722917, 47.7)]),

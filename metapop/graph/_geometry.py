@@ -59,11 +59,12 @@ def _with_shapes(nodes: Nodes, shapes: dict[int, Any]) -> Nodes:
 
 def _with_own_shapes(nodes: Nodes, crs: Any) -> tuple[Nodes, Any]:
     """Read the shapes that are given as text or bytes. With none at all, look for points."""
-    given = [node.get("geometry") for node in nodes.values()]
-    if all(each is None or isinstance(each, shapely.Geometry) for each in given):
-        return (nodes, crs) if any("geometry" in n for n in nodes.values()) else _with_points(nodes)
+    if not any("geometry" in node for node in nodes.values()):
+        return _with_points(nodes)
+    if crs is not None:  # a GeoDataFrame's
+        return nodes, crs
     rows = list(nodes.values())
-    shapes, crs = read_shapes(RegionIndex(nodes, rows), rows, crs, needed=False)
+    shapes, crs = read_shapes(RegionIndex(nodes, rows), rows, None, needed=False)
     found = {i: shape for i, shape in enumerate(shapes) if shape is not None}
     nodes = _with_shapes(nodes, found)
     if not found:

@@ -59,10 +59,7 @@ def to_plain_graph(G: nx.Graph, date: DayLike | None = None) -> nx.DiGraph:
         )
     ]
     flows = _numbers(network.edge_values, day)
-    edges = [
-        {"weight": flow, **network.edge_extras.get(edge, {}), "flow": flow}
-        for edge, flow in enumerate(flows)
-    ]
+    edges = [_edge(network.edge_extras.get(edge, {}), flow) for edge, flow in enumerate(flows)]
     about = network.attributes | {"crs": None, "dates": None}
     plain = assemble_graph(
         dict(zip(_keys(network), _plain(nodes, lost), strict=True)),
@@ -83,6 +80,11 @@ def _numbers(values: DailyValues, day: pd.Index | None) -> list[float]:
     return (values.means() if day is None else values.table(day)[0]).tolist()
 
 
+def _edge(extras: Mapping[str, Any], flow: float) -> dict[str, Any]:
+    edge = {"weight": flow, **extras, "flow": flow}
+    return edge if is_number(edge["weight"]) else edge | {"weight": flow, "weight_": edge["weight"]}
+
+
 def _keys(network: Network) -> list[Hashable]:
     keys = [key if type(key) is int else _text(key) for key in network.index.keys]
     for twin in (texts := pd.Index(map(str, keys)))[texts.duplicated()]:
@@ -97,13 +99,14 @@ def _places(network: Network) -> list[dict[str, float]]:
     """Gephi's Geo Layout looks for these names. With no CRS, the units are unknown."""
     index = network.index
     shapes, crs = read_shapes(index, network.nodes, network.attributes.get("crs"), needed=False)
-    names, flat = ("x", "y"), repaired(shapes)
+    names, flat = ("x", "y"), None
     if is_on_earth(crs):
         try:
             names, flat = ("longitude", "latitude"), on_globe(shapes, crs, index.label)
         except GraphError as error:
             warn(f"{error} The places are given as x and y.")
-    x, y = shapely.bounds(shapely.point_on_surface(flat))[:, :2].T
+    points = shapely.point_on_surface(repaired(shapes) if flat is None else flat)
+    x, y = shapely.bounds(points)[:, :2].T
     pairs = zip(np.where((x > 180) & ("longitude" in names), x - 360, x), y, strict=True)
     return [dict(zip(names, pair, strict=True)) if pair[0] == pair[0] else {} for pair in pairs]
 

@@ -10,7 +10,14 @@ from shapely.affinity import translate
 
 from metapop.errors import GraphError
 from metapop.graph._network import checked_crs
-from metapop.graph._shapes._repair import cut, degrees_in_unit, fit_degrees, repaired, single_parts
+from metapop.graph._shapes._repair import (
+    cut,
+    degrees_in_unit,
+    fit_degrees,
+    repaired,
+    single_parts,
+    union,
+)
 
 LONLAT = "EPSG:4326"
 _CORNERS_PER_DEGREE = 4
@@ -27,9 +34,9 @@ def on_globe(shapes: np.ndarray, crs: Any, label: Callable[[int], str]) -> np.nd
     `label` names the region at a position, for the error if its shape does not fit the CRS.
     """
     _check_fit(shapes, crs, label)
-    shapes = repaired(shapes, crs)
-    degrees = converted(shapes, crs, LONLAT)
+    degrees = shapes = repaired(shapes, crs)
     if crs != LONLAT:
+        degrees = converted(shapes, crs, LONLAT)
         # Only corners are converted, so a long straight edge needs more of them to bend.
         corners = np.maximum(1, _extent(degrees) * _CORNERS_PER_DEGREE)
         long = np.flatnonzero(corners > 1)
@@ -49,8 +56,15 @@ def converted(shapes: np.ndarray, source: Any, target: Any) -> np.ndarray:
 
 
 def _converted_points(points: np.ndarray, source: Any, target: Any) -> np.ndarray:
-    # Not as arrays: pyproj would take an array of one number for that number.
-    return np.column_stack(_transformer(source, target).transform(*points.T.tolist()))
+    def convert(points: np.ndarray) -> np.ndarray:
+        # Not as arrays: pyproj would take an array of one number for that number.
+        return np.column_stack(_transformer(source, target).transform(*points.T.tolist()))
+
+    found = convert(points)
+    # Rounding can put a point on the rim of a world map just outside it.
+    outside = np.isinf(found).any(axis=1)
+    found[outside] = convert(points[outside] * (1 - 1e-8))
+    return found
 
 
 @functools.lru_cache(maxsize=8)
@@ -92,4 +106,4 @@ def _joined(shape: shapely.Geometry) -> shapely.Geometry:
     if not halves.any() or not (east == 180).any():
         return shape
     parts[halves] = [translate(part, 360) for part in parts[halves]]
-    return shapely.union_all(repaired(parts))
+    return union(parts)

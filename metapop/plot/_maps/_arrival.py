@@ -8,12 +8,13 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
+from metapop._support import warn
 from metapop.errors import DataError
 from metapop.plot import _common
 from metapop.plot._atlas import Atlas
 from metapop.plot._maps._canvas import Canvas, map_size
 from metapop.plot._maps._legend import colour_bar, legend
-from metapop.plot._style import axes_or_new
+from metapop.plot._style import MOST_STARS, axes_or_new
 
 
 @dataclass(frozen=True)
@@ -89,6 +90,8 @@ def arrival_map(
         content = _days(values, words, words.say("Arrival"), "", words.say("Not reached"))
     starts = [] if outcome is None else outcome.sources
     sources = starts if source is None else places.positions(source)
+    if source is not None and len(sources) > MOST_STARS:
+        warn(f"source has {len(sources)} regions, and none got a star. Give up to {MOST_STARS}.")
     named = places.to_label(labels)
 
     atlas = Atlas.of(places, inset)

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
+from metapop._support import warn
 from metapop.plot._atlas import Atlas
 from metapop.plot._common import Values, Words, amount_scale, day_scale, regions_of, set_heading
 from metapop.plot._maps._canvas import Canvas, map_size
@@ -52,6 +53,8 @@ def choropleth(
     words, places = Words.of(language), regions_of(regions)
     joined = Values.of(values, places, "values")
     numbers = joined.numbers
+    if joined.dated and log:
+        warn("the values are dates, which have no logarithmic scale, so log was not used.")
     scale = day_scale(numbers, True, words) if joined.dated else amount_scale(numbers, words, log)
     atlas, named = Atlas.of(places, inset), places.to_label(labels)
     canvas = Canvas(axes_or_new(ax, *map_size(atlas)), atlas, words)

@@ -1,5 +1,7 @@
 """`to_plain_graph`, through NetworkX's own writers and readers."""
 
+import json
+
 import networkx as nx
 import numpy as np
 import pandas as pd
@@ -70,3 +72,21 @@ def test_nothing_is_lost_in_silence():
     G.add_node("3", population=1)
     with pytest.raises(mp.GraphError, match="two regions have the key '3'"):
         mp.to_plain_graph(G)
+
+
+def test_gml_and_json_hold_it_too():
+    plain = mp.to_plain_graph(awkward())
+    gml = nx.parse_gml(nx.generate_gml(plain))
+    linked = json.loads(json.dumps(nx.adjacency_data(plain), allow_nan=False))
+    for back in gml, nx.adjacency_graph(linked):
+        assert [flow for *_, flow in back.edges(data="flow")] == [30, 6, 5]
+        assert back.nodes["01"]["params_beta"] == 0.3
+
+
+def test_own_attributes_give_way_neither_to_the_format_nor_to_the_shape():
+    G = awkward()
+    G.nodes["01"].update(longitude=1.5, latitude=0.25)
+    G.edges[3, "01"].update(source="survey", weight="heavy")
+    plain = mp.to_plain_graph(G)
+    assert plain.edges[3, "01"] == {"flow": 5, "weight": 5, "weight_": "heavy", "source_": "survey"}
+    assert (plain.nodes["01"]["longitude"], plain.nodes["01"]["latitude"]) == (1.5, 0.25)

@@ -49,6 +49,19 @@ def test_a_line_across_180_has_its_centre_there():
     assert kilometres([ferry, Point(179, 0)]) == pytest.approx(111.2, abs=0.1)
 
 
+def test_an_edge_that_is_long_either_way_round_is_named():
+    wide = box(-100, 0, 100, 1)
+    with pytest.warns(mp.MetapopWarning, match="longitude 100 to -100.*short way"):
+        assert merged([wide, wide]).area == 160
+    assert merged([wide.segmentize(100)] * 2).area == 200
+
+
+def test_a_shape_that_is_all_hole_keeps_its_place():
+    outline = box(0, 0, 0.001, 0.001).exterior
+    hollow = shapely.Polygon(outline, [outline])
+    assert kilometres([hollow, Point(1, 0)]) == pytest.approx(111.2, abs=0.2)
+
+
 def test_a_ring_and_its_enclave_have_the_same_centre():
     city = box(10.3, -0.7, 12.1, 0.7)
     with pytest.raises(mp.GraphError, match="same centre"):

@@ -168,3 +168,11 @@ def test_the_legend_stays_readable_in_a_dark_style():
 def test_dates_may_lie_outside_the_range_of_nanoseconds():
     ax = plot.arrival_map(cases.result(), {"A": "1665-04-01", "B": "1665-04-03"})
     assert ticks(ax) == ["1 Apr 1665", "2 Apr", "3 Apr"]
+
+
+def test_arguments_that_change_nothing_are_named():
+    regions = cases.squares("ABCDEFGHIJKLMNOPQRSTUVWXYZ", day=pd.Timestamp("2024-03-01"))
+    with pytest.warns(mp.MetapopWarning, match="source has 26 regions, and none got a star"):
+        plot.arrival_map(regions, "day", source=regions.index, labels=False)
+    with pytest.warns(mp.MetapopWarning, match="dates.*log was not used"):
+        plot.choropleth(regions, "day", log=True, labels=False)
