@@ -4,14 +4,12 @@ import os
 from typing import Any
 
 import pandas as pd
-import shapely
 
 from metapop._support import as_path, is_number, listing, warn
 from metapop.errors import DataError, GraphError, MetapopError
 from metapop.graph._edges import CodeMatcher
 from metapop.graph._network import RegionIndex, checked_crs
 from metapop.graph._nodes import Nodes
-from metapop.graph._shapes import LONLAT, read_shapes, united
 from metapop.tables import DEFAULTS, Options, best_columns, rank, read_layers
 
 Matches = list[int | None]
@@ -63,17 +61,24 @@ def _with_own_shapes(nodes: Nodes, crs: Any) -> tuple[Nodes, Any]:
         return _with_points(nodes)
     if crs is not None:  # a GeoDataFrame's
         return nodes, crs
+    from metapop.graph._shapes import read_shapes
+
     rows = list(nodes.values())
     shapes, crs = read_shapes(RegionIndex(nodes, rows), rows, None, needed=False)
     found = {i: shape for i, shape in enumerate(shapes) if shape is not None}
-    nodes = _with_shapes(nodes, found)
-    if not found:
+    given = {
+        i: row["geometry"] for i, row in enumerate(rows) if hasattr(row.get("geometry"), "area")
+    }
+    nodes = _with_shapes(nodes, found | given)
+    if not found and not given:
         return _with_points(nodes)
     return nodes, crs or _crs_of_points(nodes, shapes)
 
 
 def _crs_of_points(nodes: Nodes, shapes: Any) -> Any:
     """Shapes are in degrees if the regions' own longitudes and latitudes lie on them."""
+    import shapely
+
     try:
         placed, crs = _with_points(_with_shapes(nodes, {}))
     except GraphError:  # those columns are not in degrees, or not both filled
@@ -87,6 +92,8 @@ def _with_points(nodes: Nodes) -> tuple[Nodes, Any]:
     found = [best_columns(names, role) for role in ("longitude", "latitude")]
     if not all(found):
         return nodes, None
+    import shapely
+
     placed = {}
     for key, node in nodes.items():
         x, y = (node.get(names[columns[0]]) for columns in found)
@@ -99,7 +106,7 @@ def _with_points(nodes: Nodes) -> tuple[Nodes, Any]:
                 f"region {key!r} has longitude {x!r} and latitude {y!r}. Give both in degrees, "
                 "and check that they are not swapped."
             )
-    return placed, checked_crs(LONLAT)
+    return placed, checked_crs("EPSG:4326")
 
 
 def _reach(matches: Matches) -> int:
@@ -163,6 +170,8 @@ def _match(matcher: CodeMatcher, label: object) -> int | None:
 def _shapes(
     layer: Any, labels: list[Any], matches: Matches, index: RegionIndex, source: str
 ) -> dict[int, Any]:
+    from metapop.graph._shapes import united
+
     parts: dict[int, list[Any]] = {}
     for position, shape in zip(matches, layer.geometry, strict=True):
         if position is not None and shape is not None and not shape.is_empty:

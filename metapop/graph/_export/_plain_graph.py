@@ -8,12 +8,10 @@ from typing import Any
 import networkx as nx
 import numpy as np
 import pandas as pd
-import shapely
 
 from metapop._support import DayLike, as_day, day_text, is_number, listing, warn
 from metapop.errors import GraphError
 from metapop.graph._network import DailyValues, Network, assemble_graph
-from metapop.graph._shapes import is_on_earth, on_globe, read_shapes, repaired
 
 # NetworkX's writers take these for parts of the file's own structure.
 _RESERVED = {"id", "pid", "parents", "start", "end", "spells", "slices", "viz", "type", "mode"}
@@ -97,6 +95,10 @@ def _keys(network: Network) -> list[Hashable]:
 
 def _places(network: Network) -> list[dict[str, float]]:
     """Gephi's Geo Layout looks for these names. With no CRS, the units are unknown."""
+    import shapely
+
+    from metapop.graph._shapes import is_on_earth, on_globe, read_shapes, repaired
+
     index = network.index
     shapes, crs = read_shapes(index, network.nodes, network.attributes.get("crs"), needed=False)
     names, flat = ("x", "y"), None

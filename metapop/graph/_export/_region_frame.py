@@ -5,7 +5,6 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from metapop.graph._network import ESTIMATED, Network
-from metapop.graph._shapes import read_shapes, repaired
 
 if TYPE_CHECKING:
     import geopandas as gpd
@@ -21,6 +20,8 @@ def region_frame(network: Network, table: pd.DataFrame) -> "gpd.GeoDataFrame":
     They take the map for flat, so shapes are repaired, and cut where they step over its edge.
     """
     import geopandas as gpd
+
+    from metapop.graph._shapes import read_shapes, repaired
 
     columns: dict[str, object] = {"name": network.index.names}
     english = [node.get("name_en") for node in network.nodes]
