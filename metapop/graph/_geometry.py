@@ -20,8 +20,7 @@ def with_geometry(
 ) -> tuple[Nodes, Any]:
     """Return the nodes with the shapes that can be found for them, and the CRS of those."""
     if geometry is None:
-        has_shapes = any("geometry" in node for node in nodes.values())
-        return (nodes, crs) if has_shapes else _with_points(nodes)
+        return _with_own_shapes(nodes, crs)
     error: type[MetapopError] = GraphError
     if isinstance(geometry, str | os.PathLike):
         source, error = os.fspath(geometry), DataError
@@ -45,18 +44,47 @@ def with_geometry(
             f"{listing(map(repr, layer.columns))}. Add one that does."
         )
     shapes = _shapes(layer, labels, matches, index, source)
+    return _with_shapes(nodes, shapes), layer.crs
+
+
+def _with_shapes(nodes: Nodes, shapes: dict[int, Any]) -> Nodes:
     bare = ({k: v for k, v in node.items() if k != "geometry"} for node in nodes.values())
     joined = (
         node | ({"geometry": shapes[i]} if i in shapes else {}) for i, node in enumerate(bare)
     )
-    return dict(zip(nodes, joined, strict=True)), layer.crs
+    return dict(zip(nodes, joined, strict=True))
 
 
-def united(shapes: list[Any]) -> Any:
-    """Return several shapes as one."""
+def _with_own_shapes(nodes: Nodes, crs: Any) -> tuple[Nodes, Any]:
+    """Read the shapes that are given as text or bytes. With none at all, look for points."""
+    if not any("geometry" in node for node in nodes.values()):
+        return _with_points(nodes)
+    if crs is not None:  # a GeoDataFrame's
+        return nodes, crs
+    from metapop.graph._shapes import read_shapes
+
+    rows = list(nodes.values())
+    shapes, crs = read_shapes(RegionIndex(nodes, rows), rows, None, needed=False)
+    found = {i: shape for i, shape in enumerate(shapes) if shape is not None}
+    given = {
+        i: row["geometry"] for i, row in enumerate(rows) if hasattr(row.get("geometry"), "area")
+    }
+    nodes = _with_shapes(nodes, found | given)
+    if not found and not given:
+        return _with_points(nodes)
+    return nodes, crs or _crs_of_points(nodes, shapes)
+
+
+def _crs_of_points(nodes: Nodes, shapes: Any) -> Any:
+    """Shapes are in degrees if the regions' own longitudes and latitudes lie on them."""
     import shapely
 
-    return shapes[0] if len(shapes) == 1 else shapely.union_all(shapely.make_valid(shapes))
+    try:
+        placed, crs = _with_points(_with_shapes(nodes, {}))
+    except GraphError:  # those columns are not in degrees, or not both filled
+        return None
+    points = [node.get("geometry") for node in placed.values()]
+    return crs if shapely.dwithin(shapes, points, 1).any() else None
 
 
 def _with_points(nodes: Nodes) -> tuple[Nodes, Any]:
@@ -142,6 +170,8 @@ def _match(matcher: CodeMatcher, label: object) -> int | None:
 def _shapes(
     layer: Any, labels: list[Any], matches: Matches, index: RegionIndex, source: str
 ) -> dict[int, Any]:
+    from metapop.graph._shapes import united
+
     parts: dict[int, list[Any]] = {}
     for position, shape in zip(matches, layer.geometry, strict=True):
         if position is not None and shape is not None and not shape.is_empty:
@@ -158,4 +188,4 @@ def _shapes(
     for problem, names in problems.items():
         if names:
             warn(f"{source}: {problem} ({len(names):,}): {listing(names, 30)}.")
-    return {position: united(shapes) for position, shapes in parts.items()}
+    return {position: united(shapes, layer.crs) for position, shapes in parts.items()}
