@@ -106,6 +106,12 @@ def _in_force(network: Network, model: Model, day: int) -> InForce:
     in_force = network.attributes.get(IN_FORCE)
     if not isinstance(in_force, InForce):
         return InForce(model, {}, ())
+    others = [repr(key) for key in network.index.keys if key not in in_force.regions]
+    if others and (in_force.params or in_force.travel_cuts):
+        warn(
+            f"the run that made this graph had no region {listing(others, 3)}, so its params and "
+            "interventions do not reach there. If regions were renamed or merged, give params=."
+        )
     if in_force.params and not in_force.is_for(model):
         warn(
             "the graph comes from a run of another model, so that run's values of "
@@ -124,7 +130,16 @@ def _in_force(network: Network, model: Model, day: int) -> InForce:
         name: {key: value for key, value in by_region.items() if key in kept}
         for name, by_region in in_force.params.items()
     }
-    return InForce(model, params, in_force.travel_cuts)
+    cuts = (_within(cut, network) for cut in in_force.travel_cuts)
+    return InForce(model, params, tuple(filter(None, cuts)))
+
+
+def _within(cut: _inputs.Intervention, network: Network) -> _inputs.Intervention | None:
+    regions: Any = cut.regions
+    if regions is None or regions in network.index.keys:  # one key may be a tuple
+        return cut
+    left = [region for region in regions if network.index.find(region) is not None]
+    return replace(cut, regions=left) if left else None
 
 
 def _per_person(

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from metapop._support import did_you_mean, is_number, listing, warn
+from metapop._support import check_memory, did_you_mean, is_number, listing, warn
 from metapop.errors import GraphError
 from metapop.graph._network import ESTIMATED, Network, assemble_graph
 from metapop.graph._nodes import is_absent
@@ -16,6 +16,7 @@ from metapop.graph._shapes import is_on_earth, may_cross_180, middle_points, rea
 from metapop.tables import is_usual
 
 _MERGED = {"population", ESTIMATED, "state", "params", "geometry", "outflow", "inflow"}
+_BYTES_A_FLOW = 24  # the table of days by edges, the part of it that crosses, and its sums
 _NAMES = {"name", "name_en", "aliases"}
 
 
@@ -63,9 +64,13 @@ def aggregate(G: nx.Graph, groups: Mapping[Any, Hashable] | pd.Series | str) -> 
     origin, destination = group[network.origin], group[network.destination]
     crossing = origin != destination
     edge, pairs = pd.factorize(origin[crossing] * len(nodes) + destination[crossing])
+    days = 1 if network.days is None or not network.edge_values.calendars else len(network.days)
+    check_memory(
+        _BYTES_A_FLOW * days * len(crossing), "merging the flows", "Use fewer days.", GraphError
+    )
     flow = _sums(network.flows()[:, crossing], edge, len(pairs), network.days)
     origin, destination = np.divmod(pairs, len(nodes))
-    kept = {k: v for k, v in network.attributes.items() if k != "dates" and str(k)[:1] != "_"}
+    kept = {k: v for k, v in network.attributes.items() if k != "dates"}
     if crs is not None and kept.get("crs") is None:
         kept["crs"] = crs
     _warn_of_lost(network, [nodes[label] for label in labels], crossing, groups)
@@ -107,7 +112,11 @@ def _group_labels(network: Network, groups: Any) -> list[Hashable]:
             "region to its group, or to itself to keep it as it is."
             + (strays and f" Also, {strays}")
         )
-    if strays:
+    # A lookup table may cover other groups too.
+    strangers = set(unknown)
+    if strangers and any(
+        label in labels for region, label in groups.items() if region in strangers
+    ):
         warn(f"{strays} They add nobody to their groups.")
     return labels
 

@@ -8,13 +8,14 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from metapop._support import is_number, listing
+from metapop._support import check_memory, is_number, listing
 from metapop.errors import GraphError
 from metapop.graph._build import region_graph
 from metapop.graph._network import Network, warn_of_estimates
 from metapop.graph._shapes import centres, is_on_earth, on_globe, read_shapes
 
 MAX_REGIONS = 7_000
+_BYTES_A_PAIR = 130  # at the peak, as the long table is made
 _EARTH_RADIUS_KM = 6371.0088
 _SAME_PLACE_KM = 1e-6
 
@@ -139,6 +140,8 @@ def _placed(regions: Any) -> tuple[Network, np.ndarray]:
             f"{len(G):,} regions have too many pairs: the limit is {MAX_REGIONS:,} regions. "
             "Merge some with aggregate."
         )
+    what, advice = f"flows between {len(G):,} regions", "Merge some with aggregate."
+    check_memory(_BYTES_A_PAIR * len(G) ** 2, what, advice, GraphError)
     places = _places(network)
     warn_of_estimates(network, ["these flows"])
     chords = np.array([np.linalg.norm(places - place, axis=1) for place in places])

@@ -26,6 +26,7 @@ class InForce:
     model: Model
     params: dict[str, dict[Any, float]]  # by name, then region
     travel_cuts: tuple[Intervention, ...]
+    regions: frozenset[Any] = frozenset()  # the run's keys
 
     def is_for(self, model: Model) -> bool:
         """Tell whether the model is the run's, so that the run's values should stand."""
@@ -73,7 +74,8 @@ def _in_force(record: Record, row: int) -> InForce:
         and calendar.offset(each.start, "start") <= row
         and (each.end is None or row <= calendar.offset(each.end, "end"))
     )
-    return InForce(record.model, {name: by for name, by in params.items() if by}, cuts)
+    changed = {name: by for name, by in params.items() if by}
+    return InForce(record.model, changed, cuts, frozenset(keys))
 
 
 def _declaration(model: Model) -> object:

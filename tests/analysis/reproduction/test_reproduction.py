@@ -328,3 +328,14 @@ def test_a_rate_that_overflows_is_refused(rate):
     model = mp.Model([f"S -> I: {rate}", "I -> R: I / 5"])
     with pytest.raises(mp.MetapopError, match="too large to be a number|not a number"):
         mp.reproduction_number(mp.region_graph({"A": 1000}), model)
+
+
+def test_what_a_run_had_changed_is_not_lost_in_silence_when_regions_change():
+    G = mp.region_graph(dict.fromkeys("ABC", 1e9), [("A", "B", 10), ("B", "C", 10)])
+    model = mp.models.SIR(beta=0.4, gamma=0.2)
+    plans = [mp.Intervention(1, regions="A", travel=0), mp.Intervention(1, scale={"beta": 0.5})]
+    later = mp.simulate(G, model, interventions=plans, days=2).to_graph()
+    assert mp.reproduction_number(later.subgraph("BC"), model) == pytest.approx(1)
+    for other in (nx.relabel_nodes(later, str.lower), mp.aggregate(later, dict.fromkeys(G, "a"))):
+        with pytest.warns(mp.MetapopWarning, match="had no region 'a'.* do not reach there"):
+            mp.reproduction_number(other, model)
