@@ -3,6 +3,7 @@
 import datetime
 import numbers
 import re
+from decimal import Decimal
 from typing import Any, TypeAlias, TypeGuard
 
 import numpy as np
@@ -40,7 +41,7 @@ def as_dates(labels: pd.Index) -> pd.DatetimeIndex | None:
         if not len(labels) or not all(_looks_like_date(label) for label in labels):
             return None
         try:
-            labels = _index_of([pd.Timestamp(label) for label in labels])
+            labels = _index_of([_local(label) for label in labels])
         except (ValueError, TypeError, OverflowError):
             return None
     return None if labels.hasnans else labels.tz_localize(None).normalize()
@@ -48,7 +49,11 @@ def as_dates(labels: pd.Index) -> pd.DatetimeIndex | None:
 
 def as_days(labels: pd.Index) -> pd.Index | None:
     """Return the labels as day numbers or as dates, or None if they are neither."""
-    return labels if pd.api.types.is_integer_dtype(labels) else as_dates(labels)
+    if labels.dtype.kind in "iu" and not labels.hasnans:
+        return labels
+    if len(labels) and all(is_whole(label) and abs(label) < 2**53 for label in labels):
+        return pd.Index(list(map(int, labels)), name=labels.name)
+    return as_dates(labels)
 
 
 def day_text(day: object) -> str:
@@ -65,7 +70,11 @@ def is_number(value: object) -> TypeGuard[float]:
     """Tell whether the value is a real number that `float` can take.
 
     True, False and NumPy's durations count as integers in Python, but are not meant as numbers.
+    A Decimal does not count as real, but is what a database returns. It does not mix with floats,
+    so convert a number before reckoning with it.
     """
+    if isinstance(value, Decimal):
+        return value.is_finite()
     if not isinstance(value, numbers.Real) or isinstance(value, bool | np.timedelta64):
         return False
     try:
@@ -77,6 +86,11 @@ def is_number(value: object) -> TypeGuard[float]:
 
 def is_whole(value: object) -> TypeGuard[float]:
     return is_number(value) and float(value).is_integer()
+
+
+def _local(label: Any) -> pd.Timestamp:
+    """Keep the time on the clock: offsets differ from label to label when summer time begins."""
+    return pd.Timestamp(label).tz_localize(None)
 
 
 def _index_of(stamps: list[pd.Timestamp]) -> pd.DatetimeIndex:

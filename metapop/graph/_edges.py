@@ -11,7 +11,7 @@ from metapop._support import arguments, counted, day_text, listing, warn
 from metapop.errors import GraphError, MetapopError
 from metapop.graph._fill import filled
 from metapop.graph._network import DailyValues, RegionIndex, checked_days
-from metapop.tables import MAX_CELLS, FlowRows, as_code
+from metapop.tables import MAX_CELLS, FlowRows
 
 _CODE_AND_NAME = (
     re.compile(r"[(\[]?(?P<code>[A-Za-z0-9.]+)[)\]]?[-–:_| ]+(?P<name>.+)"),
@@ -21,19 +21,10 @@ _CODE_AND_NAME = (
 
 
 class CodeMatcher:
-    """Finds regions by key, name or alias, and by codes that a spreadsheet made numbers of."""
+    """Finds regions as their index does, and by labels that hold both a code and a name."""
 
     def __init__(self, index: RegionIndex) -> None:
         self._index = index
-        self._by_number: dict[str, list[int]] = {}
-        for position, key in enumerate(index.keys):
-            if (code := as_code(str(key))).isdigit():
-                self._by_number.setdefault(code.lstrip("0"), []).append(position)
-
-    def exact(self, label: object) -> int | None:
-        found = self._index.find(label)
-        found = self._index.find(as_code(str(label))) if found is None else found
-        return self._by_code_and_name(str(label)) if found is None else found
 
     def knows(self, label: object) -> bool:
         try:
@@ -42,9 +33,8 @@ class CodeMatcher:
             return True
 
     def find(self, label: object) -> int | None:
-        found, code = self.exact(label), as_code(str(label))
-        same = self._by_number.get(code.lstrip("0"), []) if code.isdigit() else []
-        return same[0] if found is None and len(same) == 1 else found
+        found = self._index.find(label)
+        return self._by_code_and_name(str(label)) if found is None else found
 
     def _by_code_and_name(self, label: str) -> int | None:
         """Find "01 North" or "North (01)", if the code and the name are those of one region."""
@@ -94,7 +84,7 @@ def on_regions(rows: FlowRows, index: RegionIndex, source: str, *, skipping: boo
     if padded := [
         i
         for i, label in enumerate(rows.labels)
-        if found[i] is not None and matcher.exact(label) is None
+        if index.exact(label) is None and index.find(label) is not None
     ]:
         pairs = (f"{rows.labels[i]} as {index.keys[positions[i]]}" for i in padded)
         warn(f"{first_use(padded[0])}: leading zeros differ. Took {listing(pairs, 3)}.")

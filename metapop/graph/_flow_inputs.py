@@ -2,7 +2,7 @@
 
 import dataclasses
 import os
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -75,7 +75,7 @@ def _triple_rows(items: list[Any]) -> tuple[tables.FlowRows, dict[int, Any]]:
     columns = np.empty((3, len(items)), dtype=object)
     varying = {}
     for position, item in enumerate(items):
-        if not isinstance(item, tuple | list) or len(item) != 3:
+        if not isinstance(item, Sequence) or isinstance(item, str | bytes) or len(item) != 3:
             raise GraphError(f"flows[{position}] is {item!r:.80}. {_FORMS}")
         origin, destination, flow = item
         if isinstance(flow, pd.Series | np.ndarray | list | tuple):
@@ -134,6 +134,8 @@ def _is_tidy(frame: pd.DataFrame) -> bool:
     plain = frame.columns.is_unique and not any(frame.index.names) and frame.index.dtype.kind == "i"
     if not plain or None in ends or kinds.pop("flow", "O") not in "iuf":
         return False
+    if frame[list(kinds)].isna().any(axis=None):
+        return False
     if kinds == {"date": "M"}:
         return bool(frame["date"].dt.year.between(tables.FIRST_YEAR, tables.LAST_YEAR).all())
     return not kinds or (kinds == {"day": "i"} and bool((frame["day"].abs() < 10_000).all()))
@@ -144,7 +146,7 @@ def _days(column: pd.Series | None) -> np.ndarray | None:
         return None
     if column.dtype.kind == "i":
         return column.to_numpy(dtype=np.int64)
-    return column.dt.tz_localize(None).dt.normalize().to_numpy(dtype="datetime64[ns]")
+    return pd.DatetimeIndex(column).tz_localize(None).normalize().to_numpy(dtype="datetime64[ns]")
 
 
 def _holds_triples(frame: pd.DataFrame, index: RegionIndex) -> bool:

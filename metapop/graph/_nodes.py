@@ -8,11 +8,12 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from pandas.api.types import infer_dtype
+from pandas.api.types import is_scalar
 
 from metapop import tables
 from metapop._support import spelt, warn
 from metapop.errors import DataError, GraphError, MetapopWarning
+from metapop.graph._network import plain
 
 Nodes = dict[Hashable, dict[str, Any]]
 
@@ -92,7 +93,7 @@ def _tidy(regions: pd.DataFrame, options: tables.Options) -> pd.DataFrame:
     kept = regions.iloc[table.rows - 2]
     name = None if "name" in headers else tables.name_of(layout)
     own = kept.iloc[:, layout.values[0] - 1]
-    roles = {"population": own if own.tolist() == people.tolist() else people}
+    roles = {"population": own if list(map(plain, own)) == people.tolist() else people}
     roles |= {"name": kept.iloc[:, name - 1]} if name else {}
     others = [i for i in range(len(headers)) if i + 1 not in (keys, name, *layout.values)]
     tidy = kept.iloc[:, others].assign(
@@ -105,7 +106,8 @@ def _as_if_saved(regions: pd.DataFrame, key: Any) -> pd.DataFrame:
     """Label both axes with text, and blank the lists and the like, which name no region."""
     columns = {}
     for position, (header, column) in enumerate(regions.items()):
-        odd = column.dtype == object and header != key and infer_dtype(column) == "mixed"
+        named = header == key or tables.is_usual(header, "key")
+        odd = column.dtype == object and not named and not all(map(is_scalar, column))
         columns[position] = np.full(len(column), np.nan) if odd else column.array
     headers = [str(header) or "?" for header in regions.columns]
     return pd.DataFrame(columns, index=list(map(str, regions.index))).set_axis(headers, axis=1)
@@ -132,9 +134,9 @@ def _attributes(record: dict[Any, Any]) -> dict[str, Any]:
             value = [alias.strip() for alias in value.split("|") if alias.strip()]
         elif isinstance(value, dict | list | set | np.ndarray | pd.Series):
             value = value.copy()
-        node[name] = value.item() if isinstance(value, np.number) else value
+        node[name] = value.item() if isinstance(value, np.number) else plain(value)
     return node
 
 
 def is_absent(value: object) -> bool:
-    return pd.api.types.is_scalar(value) and bool(pd.isna(value))
+    return is_scalar(value) and bool(pd.isna(value))

@@ -2,7 +2,7 @@
 
 from ._cases import read_cases
 from ._cells import FIRST_YEAR, LAST_YEAR, BadValue, Table, Unreadable, as_code, date_in_name
-from ._cells import parse_dates, parse_number, place
+from ._cells import code_number, near_name, parse_dates, parse_number, place
 from ._flow_rows import POPULATION, FlowRows, shared_codes
 from ._flows import load_flows, read_flows
 from ._formats import BLOCK, DEFAULTS, MAX_BYTES, MAX_CELLS, Options, apart_from, cell_text

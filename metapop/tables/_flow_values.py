@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from metapop._support import Refusal, arguments, counted, did_you_mean, is_number, listing, warn
+from metapop._support import Refusal, arguments, counted, is_number, listing, warn
 from metapop.errors import DataError
 from metapop.tables import _rows, _shapes
-from metapop.tables._cells import Unreadable, as_code, place
+from metapop.tables._cells import Unreadable, as_code, code_number, near_name, place
 from metapop.tables._flow_rows import POPULATION, FlowRows, shared_codes
 from metapop.tables._formats import cell_text
 from metapop.tables._shapes import Layout
@@ -73,8 +73,11 @@ def _people_of(label: Any, scale: Mapping[Any, Any], by_text: dict[str, Any]) ->
     try:
         people = by_text[label] if label in by_text else scale[label]
     except KeyError:
-        hint = did_you_mean(label, by_text)
-        raise DataError(f"scale has no people for the origin {label!r}.{hint}") from None
+        same = [text for text in by_text if code_number(text) == (code_number(label) or "")]
+        if len(same) != 1:
+            hint = near_name(label, by_text)
+            raise DataError(f"scale has no people for the origin {label!r}.{hint}") from None
+        people = by_text[same[0]]
     if not is_number(people):
         raise DataError(f"scale is {people!r:.60} for the origin {label!r}. Give a number.")
     return people

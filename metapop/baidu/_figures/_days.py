@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from metapop._support import as_day
+from metapop._support import as_day, is_whole
 from metapop.baidu._figures._records import date_text, day_numbers
 from metapop.errors import DataError
+from metapop.tables import cell_text
 
 # The service began in 2014. A date far outside its life is a slip of the hand.
 FIRST_DAY, LAST_DAY = day_numbers(["2010-01-01", "2099-12-31"])
@@ -13,8 +14,8 @@ _MOST_DAYS = 20 * 366
 
 def checked_day(value: object, what: str) -> int:
     """Return the day number of a date argument."""
-    eight_digits = isinstance(value, int) and len(str(value)) == 8
-    date = as_day(str(value) if eight_digits else value, what, DataError)
+    eight_digits = is_whole(value) and 10**7 <= value < 10**8
+    date = as_day(cell_text(value) if eight_digits else value, what, DataError)
     if isinstance(date, int) or not FIRST_DAY <= (day := int(day_numbers(date.date()))) <= LAST_DAY:
         raise DataError(f"{what} is {value!r}. Give a date of Baidu's data, such as '2020-01-23'.")
     return day

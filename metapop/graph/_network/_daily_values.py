@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from metapop._support import as_days, day_literal, day_text, is_number
+from metapop._support import as_days, day_literal, day_text, is_number, listing
 from metapop.errors import GraphError
 
 # Values converted at a time: enough for speed, few enough to add little to peak memory.
@@ -176,7 +176,10 @@ def checked_days(labels: Any, what: str) -> pd.Index:
         raise GraphError(f"{what} is {labels!r}. Give a list of dates.") from None
     days = as_days(labels)
     if days is None:
-        raise GraphError(f"{what} does not hold dates. Convert it with pandas.to_datetime.")
+        raise GraphError(
+            f"{what} does not hold dates or day numbers throughout: it has {listing(labels, 3)}. "
+            "Fill any gaps, and convert text with pandas.to_datetime."
+        )
     if days.has_duplicates:
         repeated = day_text(days[days.duplicated()][0])
         raise GraphError(f"{what} has {repeated} twice. Keep one value for each day.")

@@ -2,13 +2,15 @@
 
 import functools
 import math
+from decimal import Decimal
+from fractions import Fraction
 from typing import Any
 
 import networkx as nx
 import numpy as np
 import pandas as pd
 
-from metapop._support import checked_choice, is_number
+from metapop._support import checked_choice, is_number, is_whole
 from metapop.errors import GraphError
 from metapop.graph._network._assemble import assemble_graph
 from metapop.graph._network._daily_values import DailyValues, checked_days
@@ -152,7 +154,17 @@ def _is_true(mark: object) -> bool:
 
 
 def _copy_node(node: dict[str, Any]) -> dict[str, Any]:
-    return {name: dict(value) if type(value) is dict else value for name, value in node.items()}
+    return {
+        name: {k: plain(v) for k, v in value.items()} if type(value) is dict else plain(value)
+        for name, value in node.items()
+    }
+
+
+def plain(value: Any) -> Any:
+    """Return a Decimal or a Fraction as a number that mixes with floats, and all else as it is."""
+    if type(value) in (Decimal, Fraction) and is_number(value):
+        return int(value) if is_whole(value) else float(value)
+    return value
 
 
 def _union(calendars: list[pd.Index]) -> pd.Index | None:

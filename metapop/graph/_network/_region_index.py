@@ -7,8 +7,9 @@ from typing import Any, Self
 
 import networkx as nx
 
-from metapop._support import did_you_mean, listing
+from metapop._support import is_number, listing
 from metapop.errors import GraphError
+from metapop.tables import as_code, cell_text, code_number, near_name
 
 
 class RegionIndex:
@@ -31,7 +32,16 @@ class RegionIndex:
         return len(self.keys)
 
     def find(self, region: object) -> int | None:
-        """Return the region's position, or None if it is unknown. Ambiguity is an error."""
+        """Return the region's position, or None if it is unknown. Ambiguity is an error.
+
+        A code is found even if it has lost or gained leading zeros, unless two keys would fit.
+        """
+        position = self.exact(region)
+        same = self._with_number(region) if position is None else []
+        return same[0] if len(same) == 1 else position
+
+    def exact(self, region: object) -> int | None:
+        """Find a region as `find` does, but hold to leading zeros."""
         try:
             if region in self._by_key:
                 return self._by_key[region]
@@ -56,12 +66,17 @@ class RegionIndex:
 
     def near_miss(self, region: object) -> str:
         """Return " Did you mean 'x'?" for the nearest key, name or alias, or "" if none is near."""
-        return did_you_mean(region, (name for i in range(len(self)) for name in self._spellings(i)))
+        if same := self._with_number(region):
+            return f" Its leading zeros may be lost: it could be {listing(map(self.label, same))}."
+        return near_name(region, (name for i in range(len(self)) for name in self._spellings(i)))
 
     def label(self, position: int) -> str:
         """Name a region for a message: its key, and its name if that differs."""
         key, name = self.keys[position], self.names[position]
         return repr(key) if name == str(key) else f"{key!r} ({name})"
+
+    def _with_number(self, region: object) -> list[int]:
+        return self._by_number.get(code_number(region) or "", [])
 
     def _spellings(self, position: int) -> list[str]:
         node = self._attributes[position]
@@ -75,10 +90,19 @@ class RegionIndex:
     def _by_name(self) -> dict[str, list[int]]:
         by_name: dict[str, list[int]] = {}
         for position in range(len(self)):
-            for name in {_fold(name) for name in self._spellings(position)}:
+            for name in set(map(_fold, [self.keys[position], *self._spellings(position)])):
                 by_name.setdefault(name, []).append(position)
         return by_name
 
+    @cached_property
+    def _by_number(self) -> dict[str, list[int]]:
+        by_number: dict[str, list[int]] = {}
+        for position, key in enumerate(self.keys):
+            if number := code_number(key):
+                by_number.setdefault(number, []).append(position)
+        return by_number
+
 
 def _fold(name: object) -> str:
-    return " ".join(unicodedata.normalize("NFKC", str(name)).casefold().split())
+    text = cell_text(name) if is_number(name) else str(name)
+    return as_code(" ".join(unicodedata.normalize("NFKC", text).casefold().split()))

@@ -3,6 +3,8 @@
 import datetime
 import math
 from collections.abc import Callable, Mapping
+from decimal import Decimal
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -21,6 +23,10 @@ def encode(value: Any) -> Any:
         return _tagged("float", repr(value))
     if value is None or isinstance(value, bool | int | float | str):
         return value
+    if isinstance(value, Decimal):
+        return _tagged("decimal", str(value))
+    if isinstance(value, Fraction):
+        return _tagged("fraction", [value.numerator, value.denominator])
     if isinstance(value, list):
         return [encode(item) for item in value]
     if isinstance(value, Mapping):
@@ -34,7 +40,7 @@ def encode(value: Any) -> Any:
 
 
 def decode(data: Any) -> Any:
-    """Undo `encode`. Damaged data raises KeyError, TypeError or ValueError."""
+    """Undo `encode`. Damaged data can raise any error."""
     if isinstance(data, list):
         return [decode(item) for item in data]
     if not isinstance(data, dict):
@@ -66,19 +72,28 @@ def _encode_collection(value: Any) -> Any:
     raise TypeError(type(value).__name__)
 
 
+def _dates(days: list[str]) -> pd.DatetimeIndex:
+    try:
+        return pd.DatetimeIndex(days, name="date")
+    except (TypeError, ValueError):  # the offset changes with summer time
+        return pd.DatetimeIndex([pd.Timestamp(day).tz_localize(None) for day in days], name="date")
+
+
 def _series(index: pd.Index, values: list[Any], name: Any = None) -> pd.Series:
     return pd.Series(values, index=index if name is None else index.rename(name))
 
 
 _DECODERS: dict[str, Callable[[Any], Any]] = {
     "float": float,
+    "decimal": Decimal,
+    "fraction": lambda parts: Fraction(*map(int, parts)),
     "mapping": dict,
     "timestamp": pd.Timestamp,
     "date": datetime.date.fromisoformat,
     "tuple": tuple,
     "set": set,
     "frozenset": frozenset,
-    "dates": lambda days: pd.DatetimeIndex(days, name="date"),
+    "dates": _dates,
     "index": pd.Index,
     "series": lambda parts: _series(*parts),
     "array": np.array,

@@ -39,7 +39,11 @@ _WEEKDAY = re.compile(
 )
 _TIME = re.compile(
     r"(?:t|,? +|(?<=日))(\d{1,2})(?:[:时]|(?= ?[ap]m))(\d\d)?分?(?::(\d\d(?:[.,]\d+)?))? ?([ap]m)?"
-    r" ?(?:z|[a-z]{2,3}t|utc)? ?(?:[-+]\d\d:?(?:\d\d)?)?$"
+    r" ?(?:z|[a-z]{2,3}t|utc)? ?(?:[-+]\d\d:?(?:\d\d)?)?(?:\[[\w/+-]+\])?$"
+)
+# ISO 8601 also has an offset with no time, and a time with no colons.
+_ISO_TAIL = re.compile(
+    r"(?<=^\d{4}-\d\d-\d\d)(z|[-+]\d\d:\d\d)$|(?<=^\d{8})t\d{4,6}(z|[-+]\d{2,4})?$"
 )
 _YEAR_FIRST = re.compile(
     r"(\d{4}) ?[-/._年년] ?(\d\d?) ?[-/._月월] ?(\d\d?) ?[日号일.]?|(\d{4})(\d\d)(\d\d)(?:\.0+)?"
@@ -148,7 +152,7 @@ def date_in_name(
 
 def _normal(text: str) -> str:
     text = unicodedata.normalize("NFKC", text[:100]).casefold()
-    text = text.translate(_ACCENTS)
+    text = _ISO_TAIL.sub("", text.translate(_ACCENTS))
     # R puts an X before a header that begins with a digit.
     return re.sub(r"^x(?=\d+[./])|^x(?=\d{8})", "", _TIME.sub("", _WEEKDAY.sub("", text))).strip()
 

@@ -3,7 +3,6 @@
 import dataclasses
 import functools
 import re
-import unicodedata
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, Self
@@ -14,6 +13,7 @@ import pandas as pd
 from metapop._support import Refusal, arguments, listing, warn
 from metapop.errors import DataError
 from metapop.tables._cells import _numbers
+from metapop.tables._cells._codes import as_code
 from metapop.tables._cells._dates import is_date, parse_dates
 from metapop.tables._cells._decimal_mark import decimal_mark
 from metapop.tables._cells._numbers import BadValue
@@ -22,7 +22,6 @@ from metapop.tables._vocabulary import is_total, named_column
 
 Test = Callable[[str], bool]
 _SAMPLE = 200
-_WHOLE = re.compile(r"(\d+)(?:[.,]0{1,2})?")
 
 
 class Unreadable(DataError):
@@ -331,10 +330,3 @@ def place(sheet: Sheet, row: int) -> str:
         return f"{sheet.source}, row {sheet.row_labels[row - sheet.header_rows - 1]}"
     unit = {"JSON": "record", "boundaries": "feature"}.get(sheet.form)
     return f"{sheet.source}, " + (f"{unit} {row - 1}" if unit and row > 1 else f"row {row}")
-
-
-def as_code(text: str) -> str:
-    """Undo what a spreadsheet, a web page or an input method did to a code or name."""
-    if whole := _WHOLE.fullmatch(text if text.isascii() else unicodedata.normalize("NFKC", text)):
-        return whole[1]
-    return unicodedata.normalize("NFC", text).replace("\xa0", " ")

@@ -7,9 +7,10 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Self, TypeAlias
 
+import numpy as np
 import pandas as pd
 
-from metapop._support import is_number
+from metapop._support import is_number, is_whole
 from metapop.errors import DataError
 
 Columns: TypeAlias = str | Sequence[str]
@@ -73,6 +74,9 @@ class Options:
             value = getattr(self, name)
             if value is not None and not fits(value):
                 raise DataError(f"{name} is {value!r:.60}. Give {advice}.")
+        for name in ("year", "header_row", "per_days", "scale"):
+            if is_number(value := getattr(self, name)):
+                object.__setattr__(self, name, int(value) if is_whole(value) else float(value))
         if self.encoding is not None and not _is_text_encoding(self.encoding):
             raise DataError(
                 f"unknown encoding {self.encoding!r}. Give one such as 'utf-8', 'gbk' or 'cp1252'."
@@ -85,10 +89,10 @@ def _is_positive(value: object) -> bool:
 
 _KINDS: dict[str, tuple[Callable[[Any], bool], str]] = {
     "sheet": (lambda value: isinstance(value, str), "the name of a sheet, as text"),
-    "dayfirst": (lambda value: isinstance(value, bool), "True or False"),
-    "year": (lambda value: type(value) is int and 1700 <= value <= 2200, "one such as 2020"),
+    "dayfirst": (lambda value: isinstance(value, bool | np.bool_), "True or False"),
+    "year": (lambda value: is_whole(value) and 1700 <= value <= 2200, "one such as 2020"),
     "header_row": (
-        lambda value: type(value) is int and value >= 0,
+        lambda value: is_whole(value) and value >= 0,
         "the number of the header's row, from 1, or 0 if there is no header",
     ),
     "where": (lambda value: isinstance(value, Mapping), "values by column, such as {'sex': 'T'}"),

@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from metapop._support import is_number, is_whole
 from metapop.tables._formats._bytes import check_cells
 
 _SPACE = " \t\r\n\v\f\xa0\u2007\u2009\u202f\u3000\u200b\u200e\u200f\u2060\ufeff"
@@ -123,6 +124,8 @@ def padded(source: object, rows: Sequence[Sequence[str]]) -> np.ndarray:
 
 def cell_text(value: object) -> str:
     """Write a typed cell as text that can be read in one way only."""
+    if not isinstance(value, str | float | int | np.integer) and is_number(value):
+        value = int(value) if is_whole(value) and value == int(value) else float(value)
     if isinstance(value, float):
         if value.is_integer() and abs(value) < 1e18:
             return str(int(value))

@@ -4,15 +4,17 @@ import dataclasses
 
 import numpy as np
 
-from metapop._support import arguments, counted, did_you_mean, listing, one_or_several, warn
+from metapop._support import arguments, counted, listing, one_or_several, warn
 from metapop.errors import DataError
 from metapop.tables._cells import (
     Table,
     Test,
     as_code,
+    code_number,
     could_be_date,
     is_missing,
     is_numeric,
+    near_name,
     period_in,
 )
 from metapop.tables._formats import cell_text
@@ -66,7 +68,7 @@ def _matching(table: Table, column: int, wanted: list[str]) -> np.ndarray:
     if absent:
         problem = (
             f"{table.source}: no row that is left has {listing(map(repr, absent))} in column "
-            f"{table.name(column)!r}.{did_you_mean(absent[0], texts)} It holds "
+            f"{table.name(column)!r}.{near_name(absent[0], texts)} It holds "
             f"{listing(map(repr, texts))}. Check {arguments(where=...)}."
         )
         if not kept.any():
@@ -77,8 +79,7 @@ def _matching(table: Table, column: int, wanted: list[str]) -> np.ndarray:
 
 def _plain(text: str) -> str:
     """50 asks for 050 too, since a number in a program has no leading zero."""
-    code = as_code(text.strip()).casefold()
-    return code.lstrip("0") or "0" if code.isdigit() else code
+    return code_number(text) or as_code(text.strip()).casefold()
 
 
 def readable(layout: Layout, *, blank: str = "missing") -> tuple[Layout, np.ndarray | None]:
