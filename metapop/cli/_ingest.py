@@ -45,6 +45,8 @@ def _as_in_python(given: dict[str, Any]) -> dict[str, Any]:
             raise DataError("--date and --no-date contradict each other. Keep one.")
         asked["date"] = False
     columns = _pairs("--column", "share=Index", asked.pop("column", None))
+    for role in (role for role, headers in columns.items() if len(set(headers)) > 1):
+        raise DataError(f"--column gives several headers for {role!r}. Keep one.")
     asked["columns"] = {role: headers[-1] for role, headers in columns.items()} or None
     return asked | {"where": _pairs("--where", "sex=T", asked["where"]) or None}
 
@@ -143,7 +145,9 @@ def ingest_flows(
     regions: Annotated[Path, typer.Option(help="The table of regions and their populations.")],
     out: Annotated[Path, typer.Option(help="The folder to write the graph to.")],
     geometry: Annotated[Path | None, typer.Option(help="GeoJSON, shapefile or GeoPackage.")] = None,
-    coupling: Annotated[str, typer.Option(help="counts, rates or commuting.")] = "counts",
+    coupling: Annotated[
+        str | None, typer.Option(help="counts (if unset), rates or commuting.")
+    ] = None,
     time_away: Annotated[
         float | None, typer.Option(help="The share of a commuter's day spent away (1/3 if unset).")
     ] = None,

@@ -7,22 +7,29 @@ from typing import Any
 import networkx as nx
 import pandas as pd
 
-from metapop._support import arguments, listing, warn
 from metapop.errors import DataError, GraphError
 from metapop.graph import _network
 from metapop.graph._edges import checked_series, daily_table, on_regions
 from metapop.graph._fill import check_fill
 from metapop.graph._flow_inputs import flow_rows
 from metapop.graph._geometry import with_geometry
-from metapop.graph._nodes import Nodes, region_nodes
+from metapop.graph._meaning import warn_of_commuters, warn_of_one_way
+from metapop.graph._nodes import Nodes, has_row_numbers, region_nodes, warn_of_other_keys
 from metapop.tables import FlowRows, Options
+
+
+class _Unstated(str):
+    """A default that can be told from the same word when the caller gives it."""
+
+
+UNSTATED = _Unstated("counts")
 
 
 def region_graph(
     regions: Any,
     flows: Any = None,
     *,
-    coupling: str = "counts",
+    coupling: str = UNSTATED,
     key: Hashable | None = None,
     population: Hashable | None = None,
     geometry: Any = None,
@@ -43,7 +50,8 @@ def region_graph(
         Regions go by key, name or alias. Travel within a region makes no edge.
     coupling : {"counts", "rates", "commuting"}
         What a flow means: so many people move, each person moves at flow / population a day,
-        or so many commute and nobody changes home.
+        or so many commute and nobody changes home. Unless it is given, flows that look like
+        commuters, or that only ever leave a region, get a warning.
     key, population : str, optional
         The columns of `regions`, where their headers are not recognised. ``key="index"`` takes
         a DataFrame's index.
@@ -70,7 +78,10 @@ def region_graph(
     nodes, crs = with_geometry(*region_nodes(regions, key, population), geometry)
     source = os.fspath(regions) if isinstance(regions, str | os.PathLike) else "the regions"
     skipping = Options(unreadable=unreadable).skipping
-    return connect(nodes, crs, flows, fill, source, attributes, skipping=skipping)
+    numbered = key is None and has_row_numbers(regions, nodes)
+    return connect(
+        nodes, crs, flows, fill, source, attributes, skipping=skipping, row_numbers=numbered
+    )
 
 
 def coupling_attributes(coupling: object, time_away: object = None) -> dict[str, Any]:
@@ -95,25 +106,27 @@ def connect(
     attributes: dict[str, Any],
     *,
     skipping: bool,
+    row_numbers: bool = False,
 ) -> nx.DiGraph:
-    """Join the nodes by the flows. `source` says where the nodes came from, for messages."""
+    """Join the nodes by the flows. `source` says where the nodes came from, for messages.
+
+    `row_numbers` says that the keys are only the numbers of a DataFrame's rows.
+    """
     index = _network.RegionIndex(nodes, list(nodes.values()))
     rows, varying = flow_rows(flows, index)
-    rows = on_regions(rows, index, source, skipping=skipping and not varying)
-    if rows.commuting and attributes["coupling"] != "commuting":
-        warn(
-            f"the flows are headed {listing(map(repr, rows.commuting))}, which speaks of "
-            f"commuters, but under the coupling {attributes['coupling']!r} these people move for "
-            "good, day after day. If they go home at night, give "
-            f"{arguments(coupling='commuting')}."
-        )
-    listed = varying is not None
-    if varying:
-        _refuse_repeated_series(rows, list(varying))
+    warn_of_other_keys(nodes, rows.labels, source, row_numbers=row_numbers)
+    rows = on_regions(rows, index, source, skipping=skipping)
+    if unstated := attributes["coupling"] is UNSTATED:
+        attributes = attributes | {"coupling": str(UNSTATED)}
+        warn_of_commuters(rows)
+    listed, series = varying is not None, {}
+    if varying:  # a triple's mark is its place in the list, from which some may have been skipped
+        series = {i: varying[mark] for i, mark in enumerate(rows.mark.tolist()) if mark in varying}
+        _refuse_repeated_series(rows, list(series))
     origin, destination, flow, dates = daily_table(rows.checked(), fill, keep_zeros=listed)
     attributes |= {k: v for k, v in {"crs": crs, "dates": dates}.items() if v is not None}
     G = _network.assemble_graph(nodes, origin, destination, flow, attributes)
-    for position, value in (varying or {}).items():
+    for position, value in series.items():
         i, j = rows.origin[position], rows.destination[position]
         if i != j:
             values = checked_series(value, fill, rows.describe(position))
@@ -121,6 +134,8 @@ def connect(
     network = _network.Network(G)
     network.outflow()
     network.inflow()
+    if unstated:
+        warn_of_one_way(network)
     return G
 
 

@@ -31,7 +31,8 @@ def flow_rows(flows: Any, index: RegionIndex) -> tuple[tables.FlowRows, dict[int
         names = (
             ["origin", "destination"] if flows.index.names == [None, None] else flows.index.names
         )
-        flows = flows.rename_axis(names).rename("flow").to_frame()
+        commuters = tables.hints(str(flows.name), "commuters")
+        flows = flows.rename_axis(names).rename("commuters" if commuters else "flow").to_frame()
     if isinstance(flows, pd.DataFrame):
         return _frame_rows(flows, index) if len(flows) else _triple_rows([])[0], None
     if isinstance(flows, Mapping) and all(isinstance(pair, tuple) for pair in flows):
@@ -98,6 +99,7 @@ def _frame_rows(frame: pd.DataFrame, index: RegionIndex) -> tables.FlowRows:
 
         rows = _rows(frame["origin"], frame["destination"], frame["flow"], _days(days), locate)
         rows.warn_of_shares()
+        rows.warn_of_totals()
         return dataclasses.replace(rows, commuting=frame.attrs.get("commuting", ()))
     # Whole numbers in the index are row numbers, unless the columns are those regions too.
     labelled = len(frame.columns) and all(map(CodeMatcher(index).knows, frame.columns))

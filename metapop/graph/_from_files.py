@@ -1,6 +1,8 @@
 """Files of regions, flows and boundaries to a graph, as commands and scenario files ask for it."""
 
+import dataclasses
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -11,13 +13,18 @@ import pandas as pd
 from metapop import tables
 from metapop._support import arguments, as_path, counted, day_text, listing, spelt, warn
 from metapop.errors import DataError, GraphError
-from metapop.graph._build import connect, coupling_attributes
+from metapop.graph._build import UNSTATED, connect, coupling_attributes
 from metapop.graph._edges import CodeMatcher
 from metapop.graph._fill import check_fill
 from metapop.graph._geometry import with_geometry
 from metapop.graph._network import Network, RegionIndex
 from metapop.graph._nodes import Nodes, read_nodes
 from metapop.graph._storage import MANIFEST, graph_files, graph_folder, save_graph
+
+_OF_FLOWS = (
+    *("origin", "destination", "flow", "date", "per_days", "scale", "rows", "labels", "fill"),
+    *("sheet", "header_row", "year", "dayfirst"),
+)
 
 
 def graph_from_files(
@@ -27,7 +34,8 @@ def graph_from_files(
 
     `options` are named as a scenario's keys, and are left out or None where not given.
     """
-    attributes = coupling_attributes(options.get("coupling", "counts"), options.get("time_away"))
+    coupling = UNSTATED if options.get("coupling") is None else options["coupling"]
+    attributes = coupling_attributes(coupling, options.get("time_away"))
     check_fill(fill := options.get("fill"), GraphError)
     shared = ("encoding", "decimal", "combine", "where", "unreadable")
     own = {name: options.get(f"regions_{name}") for name in ("sheet", "header_row")}
@@ -35,13 +43,15 @@ def graph_from_files(
     asked = {name: options.get(name) for name in ("key", "population", *shared)}
     with spelt(renamed={name: f"regions_{name}" for name in own}):
         options_of_regions = tables.Options.of(asked | own | {"where_found": found})
-        nodes, crs, about = read_nodes(regions, options_of_regions)
+        nodes, crs, about = _read_regions(regions, options_of_regions)
     nodes, crs = with_geometry(nodes, crs, geometry, tables.Options.of(options, "encoding"))
     matcher = CodeMatcher(RegionIndex(nodes, list(nodes.values())))
     asked = {**options, "is_place": matcher.knows, "where_found": found}
     if options.get("scale") == tables.POPULATION:
         asked["scale"] = _Residents(matcher, nodes)
     rows, readings = tables.load_flows(flows, tables.Options.of(asked)) if flows else (None, [])
+    if not flows:
+        tables.warn_of_unused("no flows were given", **{k: options.get(k) for k in _OF_FLOWS})
     for name in (options.get("where") or {}).keys() - found:
         raise DataError(
             f"neither the regions nor the flows have a column {name!r}. "
@@ -51,6 +61,14 @@ def graph_from_files(
         nodes, crs, rows, fill, str(regions), attributes, skipping=options_of_regions.skipping
     )
     return G, [about, *readings], rows
+
+
+def _read_regions(path: Path, options: tables.Options) -> tuple[Nodes, Any, str]:
+    """Counting rows is meant for a list of trips, unless the regions are a list of people too."""
+    if options.combine == "count":
+        with suppress(DataError):
+            return read_nodes(path, dataclasses.replace(options, combine=None))
+    return read_nodes(path, options)
 
 
 class _Residents(dict[Any, float]):

@@ -3,7 +3,7 @@
 import dataclasses
 import os
 import warnings
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -11,7 +11,7 @@ import pandas as pd
 from pandas.api.types import is_scalar
 
 from metapop import tables
-from metapop._support import spelt, warn
+from metapop._support import is_number, spelt, warn
 from metapop.errors import DataError, GraphError, MetapopWarning
 from metapop.graph._network import plain
 
@@ -30,6 +30,7 @@ def region_nodes(regions: Any, key: Any, population: Any) -> tuple[Nodes, Any]:
                 return read_nodes(regions, options)[:2]
             keys, records, crs = _table_records(_tidy(regions, options))
     elif isinstance(regions, Mapping | pd.Series):
+        tables.warn_of_unused("the regions have no columns", key=key, population=population)
         keys = list(regions.keys())
         records = [
             dict(value) if isinstance(value, Mapping) else {"population": value}
@@ -50,7 +51,51 @@ def region_nodes(regions: Any, key: Any, population: Any) -> tuple[Nodes, Any]:
                 "tells the regions apart with key= ('index' for a DataFrame's index)."
             )
         nodes[region] = _attributes(record)
+    if not isinstance(regions, pd.DataFrame):
+        _warn_of_total(nodes)
     return nodes, crs
+
+
+def has_row_numbers(regions: Any, nodes: Nodes) -> bool:
+    """Tell whether the keys are those of a DataFrame's unnamed index of whole numbers."""
+    if not isinstance(regions, pd.DataFrame) or any(regions.index.names):
+        return False
+    return regions.index.dtype.kind in "iu" and list(nodes) == regions.index.tolist()
+
+
+def warn_of_other_keys(
+    nodes: Nodes, labels: Sequence[Any], source: str, *, row_numbers: bool
+) -> None:
+    """Name a column that holds the regions of the flows, where the keys may not be what is meant.
+
+    Row numbers match flows between 1, 2, 3 by chance. With no flows, such a column is enough.
+    """
+    if not row_numbers or len(nodes) < 2:
+        return
+    wanted = set(map(tables.code_number, labels or range(1, len(nodes) + 1)))
+    keys = list(map(tables.code_number, nodes))
+    for name in next(iter(nodes.values())):
+        codes = [tables.code_number(node.get(name)) for node in nodes.values()]
+        distinct = None not in codes and len(set(codes)) == len(codes)
+        if distinct and wanted <= set(codes) and codes != keys and name != "population":
+            warn(
+                f"{source}: took the keys from the index, though column {name!r} could hold them. "
+                f"Give key={name!r}, or confirm it with key='index'."
+            )
+            return
+
+
+def _warn_of_total(nodes: Nodes) -> None:
+    """The readers do this for tables. Numbers that are typed in add up by chance more often."""
+    given = [node.get("population") for node in nodes.values()]
+    people, rows = np.array([p if is_number(p) else 0 for p in given], float), np.arange(len(given))
+    named = (i for i, key in enumerate(nodes) if isinstance(key, str) and tables.is_total(key))
+    total = next(named, tables.total_among(rows, 0 * rows, people))
+    if total is not None and people[total] >= people.sum() / 2.01 and len(nodes) > 2:
+        warn(
+            f"the regions: {list(nodes)[total]!r} is the sum of all the others. If it contains "
+            "them, remove it, or its people count twice."
+        )
 
 
 def read_nodes(source: Any, options: tables.Options) -> tuple[Nodes, Any, str]:
@@ -95,6 +140,7 @@ def _tidy(regions: pd.DataFrame, options: tables.Options) -> pd.DataFrame:
     own = kept.iloc[:, layout.values[0] - 1]
     roles = {"population": own if list(map(plain, own)) == people.tolist() else people}
     roles |= {"name": kept.iloc[:, name - 1]} if name else {}
+    roles |= {k: v for k, v in tables.standard_columns(layout).items() if k not in headers}
     others = [i for i in range(len(headers)) if i + 1 not in (keys, name, *layout.values)]
     tidy = kept.iloc[:, others].assign(
         **{role: np.asarray(values) for role, values in roles.items()}

@@ -75,11 +75,14 @@ def _load(paths: Any, options: Options) -> pd.DataFrame:
         for layout in _rows.fitting_layouts(tables, recognise, "the cases"):
             with _rows.shown(layout):
                 parts.append(_counts(layout))
+            _rows.warn_of_idle_arguments(layout)
     if len({part["day"].dtype.kind for _, part in parts}) > 1:
         raise DataError(
             f"some of {len(files):,} files have dates, and some day numbers. Keep one kind."
         )
-    return _by_date_and_region(parts, options.combine)
+    cases = _by_date_and_region(parts, options.combine)
+    _rows.warn_of_other_year(options, cases.index.to_numpy())
+    return cases
 
 
 def _counts(layout: Layout) -> tuple[Table, pd.DataFrame]:
@@ -99,7 +102,7 @@ def _counts(layout: Layout) -> tuple[Table, pd.DataFrame]:
             table, columns, hidden, "looks like a mark for a hidden count.", Unreadable
         )
     if layout.across is None:
-        counts = counts.sum(axis=1, keepdims=True)
+        counts = _rows.added_up(table, columns, counts)
     if layout.places:
         regions = np.asarray(table.codes(layout.places["region"]))[:, None]
     else:
@@ -139,6 +142,9 @@ def _by_date_and_region(
     def where(cell: int) -> str:
         return parts[cells["part"].iat[cell]][0].where(cells["position"].iat[cell])
 
+    if combine == "sum":
+        sources, lengths = [table.source for table, _ in parts], [len(part) for _, part in parts]
+        _rows.warn_of_total_table(sources, lengths, identity, counts)
     if combine is not None:
         kept, counts = _rows.merged(identity, counts, combine)
     else:

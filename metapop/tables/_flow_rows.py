@@ -10,7 +10,7 @@ import pandas as pd
 
 from metapop._support import Refusal, arguments, day_text, warn
 from metapop.errors import DataError, MetapopError
-from metapop.tables._rows import first_of_each, merged, share_total
+from metapop.tables._rows import first_of_each, merged, share_total, total_among
 
 
 class _Populations(str):
@@ -69,6 +69,13 @@ class FlowRows:
         """Return one whole number a row, the same for the same origin and destination."""
         return self.origin.astype(np.int64) * len(self.labels) + self.destination
 
+    def by_day(self, numbers: np.ndarray) -> np.ndarray:
+        """Number the rows alike where both these numbers and their days are the same."""
+        if self.day is None:
+            return numbers
+        codes, days = pd.factorize(self.day)
+        return numbers.astype(np.int64) * len(days) + codes
+
     def checked(self, combine: str | None = None, *, readers: bool = False) -> Self:
         """Return the rows without repeats, if every flow is possible.
 
@@ -81,20 +88,20 @@ class FlowRows:
                 f"{self.where(position)}: {self.describe(position)} is {self.flow[position]:g}. "
                 "Give people per day as a finite number, zero or more."
             )
-        identity = self.pairs()
-        if self.day is not None:
-            codes, days = pd.factorize(self.day)
-            identity = identity * len(days) + codes
+        identity = self.by_day(self.pairs())
         if combine is not None and not pd.Index(identity).is_unique:
             kept, flow = merged(identity, self.flow, combine)
             return dataclasses.replace(self.take(kept), flow=flow)
+        advice = "" if readers else "Keep one row, or add them up."
         try:
             return self.take(
-                first_of_each(identity, self.flow, self.where, self.describe, self.error)
+                first_of_each(
+                    identity, self.flow, self.where, self.describe, self.error, advice=advice
+                )
             )
         except DataError as error:
             if readers:
-                raise Refusal(f"{str(error).removesuffix('.')} with", combine="sum") from None
+                raise Refusal(f"{error}Keep one row, or add them up with", combine="sum") from None
             raise
 
     def warn_of_shares(self) -> None:
@@ -107,6 +114,22 @@ class FlowRows:
                 "day. If they are shares of each origin's people, multiply them by its population: "
                 f"{arguments(scale=POPULATION)}."
             )
+
+    def warn_of_totals(self) -> None:
+        """Point out a region, such as a country among its provinces, that sums up the others."""
+        ways = {"to": (self.destination, self.origin), "from": (self.origin, self.destination)}
+        # A total may count those who stay in their own region, or not.
+        counts = self.flow, self.flow * (self.origin != self.destination)
+        for way, (end, other) in ways.items():
+            lists = self.by_day(other)
+            found = (total_among(end, lists, people) for people in counts)
+            if (total := next((one for one in found if one is not None), None)) is not None:
+                warn(
+                    f"{self.where(int((end == total).argmax()))}: the flows {way} "
+                    f"{self.labels[total]!r} are the sums of those {way} all the other regions. "
+                    "If it contains them, remove it, or its people count twice."
+                )
+                return
 
     def to_frame(self) -> pd.DataFrame:
         labels = np.fromiter(self.labels, dtype=object, count=len(self.labels))

@@ -131,7 +131,7 @@ def _people(layout: Layout, unit: float, skipped: np.ndarray | None) -> np.ndarr
     values = np.where(percent, values / 100, values)
     if layout.across == "places":
         return _with_gaps_as_nobody(layout, values, skipped)
-    return values if layout.across else values.sum(axis=1, keepdims=True)
+    return values if layout.across else _rows.added_up(table, columns, values)
 
 
 def _with_gaps_as_nobody(

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from metapop._support import PathLike, arguments, day_text, progress
+from metapop._support import PathLike, arguments, day_text, listing, progress
 from metapop.errors import DataError
 from metapop.tables import _rows, _shapes
 from metapop.tables._flow_rows import FlowRows, join_rows
 from metapop.tables._flow_values import scaled, table_rows
-from metapop.tables._formats import DEFAULTS, Columns, Options, check_cells
+from metapop.tables._formats import DEFAULTS, Columns, Options, check_cells, warn_of_unused
 
 
 def read_flows(
@@ -94,6 +94,7 @@ def load_flows(paths: Any, options: Options = DEFAULTS) -> tuple[FlowRows, list[
 
 def _load(paths: Any, options: Options) -> tuple[FlowRows, list[str]]:
     files, parts, account = _rows.sources(paths, "the flows"), [], []
+    sources, matrices = [], False
     with progress("Reading flows", len(files)) as advance:
         for file in files:
             tables = _shapes.read_tables(file, options)
@@ -109,10 +110,23 @@ def _load(paths: Any, options: Options) -> tuple[FlowRows, list[str]]:
                     reading += f"; dated {day_text(pd.Timestamp(day))} by its name"
                 if options.per_days != 1:
                     reading += f"; each value covers {options.per_days:g} days"
+                _rows.warn_of_idle_arguments(layout)
+                matrices |= layout.across == "places"
                 parts.append(part)
+                sources.append(table.source)
                 account.append(f"{table.source}: {table.sheet.form}, {reading}")
             advance()
-    rows = join_rows(parts).checked(options.combine, readers=True)
+    if not matrices:
+        turned = options.rows if options.rows == "destination" else None
+        lists = f"{listing(sources, 3)}: the flows are a list, not a matrix"
+        warn_of_unused(lists, rows=turned, labels=options.labels)
+    rows = join_rows(parts)
+    if options.combine == "sum" and parts[2:]:
+        identity = rows.by_day(rows.pairs())
+        _rows.warn_of_total_table(sources, list(map(len, parts)), identity, rows.flow)
+    rows = rows.checked(options.combine, readers=True)
+    rows.warn_of_totals()
+    _rows.warn_of_other_year(options, rows.day)
     return _per_day(scaled(rows, options.scale), options.per_days), account
 
 

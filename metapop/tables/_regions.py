@@ -115,6 +115,7 @@ def _populations(layout: Layout) -> tuple[Layout, np.ndarray, str]:
         if i in (0, key) or rank(table.header[i], "name") is not None
     ]
     layout = dataclasses.replace(layout, table=table.without_totals(names))
+    _rows.warn_of_idle_arguments(layout)
     table = _rows.readable(layout, blank="unreadable")[0].table
     unit = _rows.stated_unit(table, columns)
     values = _rows.read_head_counts(table, columns, unit, required=True)
@@ -124,7 +125,7 @@ def _populations(layout: Layout) -> tuple[Layout, np.ndarray, str]:
     kept, values = _rows.one_row_each(
         dataclasses.replace(layout, table=table),
         codes.codes,
-        values.sum(axis=1, keepdims=True),
+        _rows.added_up(table, columns, values),
         lambda row: f"the population of {codes[row]!r}",
     )
     people = " + ".join(repr(table.name(column)) for column in columns)
@@ -162,7 +163,9 @@ def _warn_of_sums(table: Table, codes: pd.Categorical, values: np.ndarray) -> No
     """A country listed among its own districts would count everybody twice."""
     largest = int(values.argmax())
     # Rounding, as to thousands, leaves a total a little off the sum of its parts.
-    if len(values) > 5 and abs(2 * values[largest] - values.sum()) < values[largest] / 2000:
+    near = len(values) > 5 and abs(2 * values[largest] - values.sum()) < values[largest] / 2000
+    rows = np.arange(len(values))
+    if near or _rows.total_among(rows, 0 * rows, values, odds=10) is not None:
         warn(
             f"{table.where(largest)}: {codes[largest]!r} is the sum of all the other rows. "
             "If it contains them, remove it, or its people count twice."
@@ -188,10 +191,24 @@ def _named_columns(layout: Layout, values: np.ndarray) -> dict[str, object]:
     columns["population"] = values
     for column in free:
         header = table.header[column]
-        if column == name or not header or fold(header) == "geometry":
+        shapes = fold(header) == "geometry" and not (header == "geometry" and table.sample(column))
+        if column == name or not header or shapes:
             continue
-        columns.setdefault(*_attribute(table, column))
+        attribute, cells = _attribute(table, column)
+        while attribute in columns:  # as pandas names a second column of one name
+            attribute += ".1"
+        columns[attribute] = cells
     return columns
+
+
+def standard_columns(layout: Layout) -> dict[str, np.ndarray]:
+    """Return the columns such as "Outflow (thousands)", as a graph needs them: `outflow`."""
+    table, names = layout.table, {"outflow", "inflow", *_STANDARD.values()}
+    free = other_columns(table, [*layout.keys, *layout.values])
+    others = [i for i in free if table.header[i] not in names and table.sample(i)]
+    return dict(
+        _attribute(table, i) for i in others if fold(table.header[i]) in {*names, *_STANDARD}
+    )
 
 
 def _attribute(table: Table, column: int) -> tuple[str, np.ndarray]:

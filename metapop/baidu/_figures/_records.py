@@ -44,6 +44,7 @@ class Part:
     source: str
     records: pd.DataFrame
     layout: str
+    unit: str | None = None  # of a table's figures, and None for the service's replies
 
 
 def records(**columns: Any) -> pd.DataFrame:

@@ -95,6 +95,25 @@ def daily_index(
     return daily
 
 
+def usable_curves(
+    spare: list[tuple[int, int]], curves: Curves, days: np.ndarray, fill: str | None
+) -> list[tuple[int, int]]:
+    """Return the indexes that have every day, if need be by `fill`, and name the others."""
+    usable, short = [], []
+    for key in spare:
+        values = filled(curves[key].to_numpy()[None], curves[key].index, pd.Index(days), fill)[0]
+        if len(gaps := days[np.isnan(values)]):
+            short.append(f"[{_curve_text(key)}: {spans_text(gaps)}]")
+        else:
+            usable.append(key)
+    if short:
+        warn(
+            f"left out an index that has no lists and lacks some days: {listing(short, 3)}. To "
+            f"use it, change start and end, or give {arguments(fill='previous')}."
+        )
+    return usable
+
+
 def nearest_lists(listed: pd.DataFrame, series: pd.DataFrame, days: np.ndarray) -> np.ndarray:
     """Return the day whose list stands for each of (series, days). Ties go to the earlier."""
     by_series = listed.groupby(list(series))["day"].unique()

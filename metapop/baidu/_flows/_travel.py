@@ -24,7 +24,13 @@ from metapop.baidu._figures import (
     people_per_index,
     spans_text,
 )
-from metapop.baidu._flows._daily_figures import Curves, choose_days, daily_index, nearest_lists
+from metapop.baidu._flows._daily_figures import (
+    Curves,
+    choose_days,
+    daily_index,
+    nearest_lists,
+    usable_curves,
+)
 from metapop.baidu._flows._selection import SERIES, Selection, select
 from metapop.china import Names
 from metapop.errors import DataError
@@ -166,7 +172,7 @@ def _index_table(
     table = np.zeros((2, len(adcodes()), len(days)))
     # An area with lists one way still gains, or loses, the people of its other index.
     opposite = {(1 - direction, area) for direction, area in needed} - set(needed)
-    whole = [key for key in opposite if key in curves and np.isin(days, curves[key].index).all()]
+    whole = usable_curves(sorted(opposite & curves.keys()), curves, days, fill)
     for key, values in daily_index([*needed, *whole], curves, days, fill).items():
         table[key] = values
     return table

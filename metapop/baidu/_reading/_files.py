@@ -9,7 +9,14 @@ from typing import Any
 import pandas as pd
 
 from metapop._support import DayLike, checked_choice, listing, progress, warn
-from metapop.baidu._figures import NoFigures, Part, checked_day, checked_direction, place_of
+from metapop.baidu._figures import (
+    NoFigures,
+    Part,
+    checked_day,
+    checked_direction,
+    dates_of,
+    place_of,
+)
 from metapop.baidu._reading._clues import FACTS, Clues
 from metapop.baidu._reading._context import Context, fact_text, file_clues
 from metapop.baidu._reading._lists import table_parts
@@ -31,6 +38,8 @@ from metapop.tables import (
     sheets_in,
     shown,
     sources,
+    warn_of_other_year,
+    warn_of_unused,
     with_labels,
 )
 
@@ -60,12 +69,14 @@ def read_figures(paths: Any, asked: Mapping[str, Any]) -> tuple[pd.DataFrame, li
     if passed:
         warn(f"left out what has no figures. {_reasons(passed)}")
     _warn_of_overruled(given, parts)
+    _warn_of_unused(options, unit, parts)
     rows = screened(parts)
     if rows.empty:
         raise DataError(
             f"{listing(names, 3)}: no figures of any province or city are left, only empty lists "
             "or the whole country's. Add other files, or download these again."
         )
+    warn_of_other_year(options, dates_of(rows["day"].unique()).to_numpy())
     return rows, parts
 
 
@@ -146,3 +157,13 @@ def _warn_of_overruled(given: Clues, parts: list[Part]) -> None:
                 f"{fact_text(fact, value)} was given, but the files themselves say otherwise, "
                 "and were followed."
             )
+
+
+def _warn_of_unused(options: Options, unit: str | None, parts: list[Part]) -> None:
+    if not any(part.unit for part in parts):
+        of_tables = ("columns", "labels", "combine", "where", "header_row")
+        given = {name: getattr(options, name) for name in of_tables}
+        warn_of_unused("the files are replies of the service, not tables", **given)
+    units = {one for part in parts for one in ([part.unit] if part.unit else ["index", "percent"])}
+    if unit not in units:
+        warn_of_unused(f"the files show that their numbers are no {unit}", unit=unit)

@@ -42,10 +42,11 @@ def table_parts(lists: Lists, context: Context) -> list[_figures.Part]:
     context = dataclasses.replace(context, beside_index=context.beside_index or any(indexes))
     for grid in (grid for grid, index in zip(found, indexes, strict=True) if not index):
         areas, rows, unit = _list_records(grid, context)
-        parts.append(_figures.Part(table.source, rows, f"{_roles(grid, 'shares')}, {unit}{note}"))
+        words = f"{_roles(grid, 'shares')}, {'index × fraction' if unit == 'product' else unit}"
+        parts.append(_figures.Part(table.source, rows, words + note, unit))
     for grid in (grid for grid, index in zip(found, indexes, strict=True) if index):
         rows = _combined(grid, _index_records(grid, context, areas))
-        parts.append(_figures.Part(table.source, rows, _roles(grid, "index") + note))
+        parts.append(_figures.Part(table.source, rows, _roles(grid, "index") + note, "index"))
     return parts
 
 
@@ -197,7 +198,7 @@ def _list_records(grid: Grid, context: Context) -> tuple[np.ndarray | int, pd.Da
     if unit == "fraction":
         rows["value"] = np.round(rows["value"] * 100, 12)
     if unit == "product":
-        return area, rows.assign(kind=np.int8(_figures.PRODUCT)), "index × fraction"
+        return area, rows.assign(kind=np.int8(_figures.PRODUCT)), unit
     return area, rows, unit
 
 

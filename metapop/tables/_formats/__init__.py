@@ -9,6 +9,6 @@ from ._encodings import to_utf8
 from ._frame import frame_sheet
 from ._json import parse_json
 from ._labels import read_labels
-from ._options import DEFAULTS, Columns, Options
+from ._options import DEFAULTS, Columns, Options, warn_of_unused
 from ._paths import apart_from, expand_paths, missing_file, reading
 from ._sheet import Sheet, cell_text

@@ -11,7 +11,7 @@ from metapop.tables._formats._delimited import read_delimited
 from metapop.tables._formats._encodings import to_utf8
 from metapop.tables._formats._frame import PARQUET, read_parquet
 from metapop.tables._formats._json import is_json, read_json
-from metapop.tables._formats._options import DEFAULTS, Options
+from metapop.tables._formats._options import DEFAULTS, Options, warn_of_unused
 from metapop.tables._formats._sheet import Sheet
 from metapop.tables._formats._workbook import is_workbook, read_workbook
 
@@ -36,10 +36,12 @@ def read_sheets(path: PathLike, options: Options = DEFAULTS) -> list[Sheet]:
 
 def sheets_in(data: bytes, path: Path, options: Options) -> list[Sheet]:
     """Return the grids in the content of one file."""
+    itself = options.sheet is not None and path.as_posix().endswith(f"/{options.sheet}")
+    wanted = None if itself else options.sheet
     if is_workbook(data):
-        itself = options.sheet is not None and path.as_posix().endswith(f"/{options.sheet}")
-        return read_workbook(data, path, None if itself else options.sheet)
+        return read_workbook(data, path, wanted)
     if data.startswith(PARQUET) and b"\0" in data:
+        warn_of_unused(f"{path} is one table", sheet=wanted)
         return [read_parquet(data, path)]
     data, encoding = to_utf8(data, path, options.encoding)
     if re.match(rb"(?i)\s*<(!doctype|html|\?xml|table)|%PDF|version https://git-lfs", data):
@@ -47,6 +49,7 @@ def sheets_in(data: bytes, path: Path, options: Options) -> list[Sheet]:
             f"{path} is a web page, a document or a placeholder, not a table: it begins with "
             f"{data[:30].decode(errors='ignore')!r}. Download the data itself, as CSV or Excel."
         )
-    if not is_json(data):
-        return [read_delimited(data, path, encoding)]
-    return read_json(data, path, options.sheet)
+    if is_json(data):
+        return read_json(data, path, wanted)
+    warn_of_unused(f"{path} is one table", sheet=wanted)
+    return [read_delimited(data, path, encoding)]

@@ -4,17 +4,18 @@ import json
 import re
 import warnings
 import zipfile
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from metapop._support import damage_reported, did_you_mean, listing
 from metapop.errors import DataError
+from metapop.tables._formats._archive import read_member
 from metapop.tables._formats._bytes import check_size, read_bytes
 from metapop.tables._formats._encodings import text_encoding, to_utf8
-from metapop.tables._formats._options import DEFAULTS, Options
-from metapop.tables._formats._paths import missing_file, plain_suffix, reading
+from metapop.tables._formats._options import DEFAULTS, Options, warn_of_unused
+from metapop.tables._formats._paths import is_wanted, missing_file, plain_suffix, reading
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
@@ -22,13 +23,21 @@ if TYPE_CHECKING:
 _JSON = {".geojson", ".json", ".topojson"}
 # GDAL goes by content, and some of its other formats point to other files or to addresses.
 _BINARY = {".shp": b"\0\0\x27\x0a", ".gpkg": b"SQLite format 3", ".zip": b"PK", ".fgb": b"fgb"}
+# An archive that has several kinds has, as a rule, the same boundaries in each.
+_IN_A_ZIP = (".shp", ".gpkg", ".fgb", ".geojson", ".topojson", ".json")
+_FOUND_BY_GDAL = {".gdbtable", ".tab", ".mif", ".kml", ".gml"}
 _STRUCTURE = ("type", "features", "objects", "geometries")
+
+Source = tuple[Path | str | bytes, str | None]
+Layer = tuple[str, int, str]  # its file in a zip, its number in that file, and its name
 
 
 def holds_boundaries(path: Path) -> bool:
     if plain_suffix(path) == ".zip" and zipfile.is_zipfile(path):
         with damage_reported(lambda e: _torn(path, e)), zipfile.ZipFile(path) as archive:
-            inside = {plain_suffix(Path(name)) for name in archive.namelist()}
+            inside = {
+                plain_suffix(Path(name)) for name in archive.namelist() if is_wanted(Path(name))
+            }
         return bool(inside & {".shp", ".gpkg", ".geojson", ".fgb"})
     if plain_suffix(path) != ".json":
         return plain_suffix(path) in {*_JSON, *_BINARY}
@@ -38,7 +47,7 @@ def holds_boundaries(path: Path) -> bool:
 
 def read_layers(path: Path, options: Options = DEFAULTS) -> dict[str | None, "GeoDataFrame"]:
     """Return the layers that have shapes, by name. A lone layer's name is None."""
-    source, encoding = _prepared(path, options)
+    sources = _prepared(path, options)
     import geopandas
     import pyogrio
 
@@ -49,26 +58,41 @@ def read_layers(path: Path, options: Options = DEFAULTS) -> dict[str | None, "Ge
         warnings.catch_warnings(action="ignore", category=RuntimeWarning),
     ):
         # Layers are opened by number: GeoJSON in memory gets a new name at each opening.
-        listed = enumerate(pyogrio.list_layers(source))
-        numbers = {name: number for number, (name, shape) in listed if shape is not None}
-        names = list(numbers)
-        if len(names) > 1 and options.sheet is not None:
-            names = [_layer_named(options.sheet, names, path)]
-        layers = {
-            name if len(names) > 1 else None: geopandas.read_file(
-                source, layer=numbers[name], encoding=encoding, engine="pyogrio"
-            )
-            for name in names
-        }
-    if isinstance(source, bytes):
-        lengths = dict(zip(names, map(len, layers.values()), strict=True))
-        _refuse_skipped_features(source, path, lengths)
-    layers = {name: layer for name, layer in layers.items() if len(layer)}
+        listed = [
+            (member, number, name)
+            for member, (source, _) in sources.items()
+            for number, (name, shape) in enumerate(pyogrio.list_layers(source))
+            if shape is not None
+        ]
+        layers = {}
+        for label, (member, number, name) in _chosen(listed, options.sheet, path).items():
+            source, encoding = sources[member]
+            layer = geopandas.read_file(source, layer=number, encoding=encoding, engine="pyogrio")
+            if isinstance(source, bytes):
+                _refuse_skipped_features(source, path, name, len(layer))
+            layers |= {label: layer} if len(layer) else {}
     for layer in layers.values():
         _check_degrees(layer, path)
     if not layers:
         raise DataError(f"{path} holds no boundaries. Check that it is the right file.")
     return layers
+
+
+def _chosen(listed: list[Layer], wanted: str | None, path: Path) -> dict[str | None, Layer]:
+    """Name each layer, with its folder in a zip if it has a namesake, and keep the `wanted`."""
+    names = [name for _, _, name in listed]
+    named: dict[str | None, Layer] = {
+        name if names.count(name) == 1 else member: (member, number, name)
+        for member, number, name in listed
+    }
+    asked = [one for one in listed if wanted in (one[0], PurePosixPath(one[0]).name, one[2])]
+    if wanted is not None and not asked and len(named) > 1:
+        hint = did_you_mean(wanted, named)
+        raise DataError(f"{path} has no layer {wanted!r}.{hint} Its layers are {listing(named)}.")
+    if not asked and wanted != path.stem:
+        warn_of_unused(f"{path} has no layer {wanted!r}", sheet=wanted)
+    named = {name: one for name, one in named.items() if one in asked} or named
+    return named if len(named) > 1 else dict(zip([None], named.values(), strict=False))
 
 
 def _check_degrees(layer: "GeoDataFrame", path: Path) -> None:
@@ -87,10 +111,10 @@ def companions(path: Path) -> list[Path]:
     return [other for other in path.parent.iterdir() if other.stem == path.stem]
 
 
-def _prepared(path: Path, options: Options) -> tuple[Path | bytes, str | None]:
+def _prepared(path: Path, options: Options) -> dict[str, Source]:
+    """Return what GDAL is to open, and its encoding: the file, or by name those in a zip."""
     if plain_suffix(path) in _JSON:
-        text = to_utf8(read_bytes(path), path, options.encoding)[0].strip()
-        return _checked_geojson(text, path), None
+        return {"": (_checked_geojson(read_bytes(path), path, options), None)}
     if plain_suffix(path) not in _BINARY:
         raise DataError(
             f"{path} is not a file of boundaries. Give GeoJSON, a shapefile (.shp or .zip) or "
@@ -99,14 +123,16 @@ def _prepared(path: Path, options: Options) -> tuple[Path | bytes, str | None]:
     if not path.is_file():
         raise missing_file(path)
     check_size(path, path.stat().st_size)
-    undeclared = _zipped_parts(path) if path.suffix.lower() == ".zip" else _loose_parts(path)
-    return path.resolve(), options.encoding or _undeclared_encoding(undeclared, path)
+    if path.suffix.lower() == ".zip":
+        with damage_reported(lambda e: _torn(path, e)), zipfile.ZipFile(path) as archive:
+            return _zipped(path, archive, options)
+    parts = _loose_parts(path)
+    return {"": (path.resolve(), options.encoding or _undeclared_encoding(parts, path))}
 
 
 def _loose_parts(path: Path) -> dict[str, bytes]:
     with reading(path), path.open("rb") as file:
-        if not file.read(16).startswith(_BINARY[plain_suffix(path)]):
-            raise DataError(f"{path} cannot be read: it is not what its name says. Check it.")
+        _check_start(file.read(16), path)
     if path.suffix.lower() != ".shp":
         return {}
     wanted = [part for part in companions(path) if part.suffix.lower() in (".dbf", ".cpg")]
@@ -124,29 +150,49 @@ def _undeclared_encoding(parts: dict[str, bytes], path: Path) -> str | None:
     return None if text.isascii() else text_encoding(text, path)
 
 
-def _zipped_parts(path: Path) -> dict[str, bytes]:
-    with (
-        damage_reported(lambda e: _torn(path, e)),
-        zipfile.ZipFile(path) as archive,
-    ):
-        check_size(path, sum(member.file_size for member in archive.infolist()))
-        names = {Path(name).suffix.lower(): name for name in reversed(archive.namelist())}
-        return {kind: archive.read(names[kind]) for kind in (".dbf", ".cpg") if kind in names}
+def _zipped(path: Path, archive: zipfile.ZipFile, options: Options) -> dict[str, Source]:
+    """By itself, GDAL finds a shapefile only at the top of an archive."""
+    check_size(path, sum(member.file_size for member in archive.infolist()))
+    members = {PurePosixPath(one.filename): one for one in archive.infolist() if not one.is_dir()}
+    kinds = [name.suffix.lower() for name in members if is_wanted(name)]
+    kind = next((kind for kind in _IN_A_ZIP if kind in kinds), None)
+    if kind is None:
+        if _FOUND_BY_GDAL & set(kinds):
+            return {"": (path.resolve(), options.encoding)}
+        raise DataError(
+            f"{path} holds no shapefile, GeoPackage or GeoJSON, only "
+            f"{listing(members, 5) or 'nothing'}. Check that it is the right file."
+        )
+    sources: dict[str, Source] = {}
+    for name in sorted(name for name in members if name.suffix.lower() == kind and is_wanted(name)):
+        inner = path / name
+        parts = {
+            other.suffix.lower(): read_member(path, archive, member)
+            for other, member in members.items()
+            if other.with_name(other.stem) == name.with_name(name.stem)
+            and other.suffix.lower() in (kind, ".dbf", ".cpg")
+        }
+        if kind in _JSON:
+            sources[str(name)] = _checked_geojson(parts[kind], inner, options), None
+        else:
+            _check_start(parts[kind], inner)
+            encoding = options.encoding or _undeclared_encoding(parts, inner)
+            sources[str(name)] = f"/vsizip/{path.resolve().as_posix()}/{name}", encoding
+    return sources
+
+
+def _check_start(start: bytes, path: Path) -> None:
+    if not start.startswith(_BINARY[plain_suffix(path)]):
+        raise DataError(f"{path} cannot be read: it is not what its name says. Check it.")
 
 
 def _torn(path: Path, error: Exception) -> str:
     return f"{path} is not a whole zip archive ({error}). Copy it again."
 
 
-def _layer_named(wanted: str, names: list[str], path: Path) -> str:
-    if wanted not in names:
-        hint = did_you_mean(wanted, names)
-        raise DataError(f"{path} has no layer {wanted!r}.{hint} Its layers are {listing(names)}.")
-    return wanted
-
-
-def _checked_geojson(text: bytes, path: Path) -> bytes:
+def _checked_geojson(data: bytes, path: Path, options: Options) -> bytes:
     """Refuse what GDAL would take for another format, or follow to an address."""
+    text = to_utf8(data, path, options.encoding)[0].strip()
     kinds = set(re.findall(rb'"type"\s*:\s*"(\w+)"', text))
     if not text.startswith(b"{") or not kinds & {b"FeatureCollection", b"Feature", b"Topology"}:
         raise DataError(f"{path} is not GeoJSON. Check that it is the right file.")
@@ -158,24 +204,23 @@ def _checked_geojson(text: bytes, path: Path) -> bytes:
     return text
 
 
-def _refuse_skipped_features(text: bytes, path: Path, read: dict[str, int]) -> None:
-    """GDAL passes over a feature of unknown type in silence. `read` has each layer's length."""
+def _refuse_skipped_features(text: bytes, path: Path, name: str, count: int) -> None:
+    """GDAL passes over a feature of unknown type in silence. `count` were read of this layer."""
     try:
         document = json.loads(text, object_hook=_structure, strict=False)
     except (ValueError, RecursionError):  # GDAL also takes some text that is not quite JSON
         return
     objects = document.get("objects")
-    for name, count in read.items():
-        layer = objects.get(name) if isinstance(objects, dict) else document
-        listed = layer.get("features", layer.get("geometries")) if isinstance(layer, dict) else None
-        if isinstance(listed, list) and count < len(listed):
-            kinds = [one.get("type") if isinstance(one, dict) else None for one in listed]
-            odd = next((i for i, kind in enumerate(kinds) if not _is_type(kind, objects)), None)
-            which = "" if odd is None else f" Feature {odd + 1} has the type {kinds[odd]!r:.40}."
-            raise DataError(
-                f"{path}: only {count:,} of its {len(listed):,} features can be read.{which} "
-                "Correct or remove the damaged ones."
-            )
+    layer = objects.get(name) if isinstance(objects, dict) else document
+    listed = layer.get("features", layer.get("geometries")) if isinstance(layer, dict) else None
+    if isinstance(listed, list) and count < len(listed):
+        kinds = [one.get("type") if isinstance(one, dict) else None for one in listed]
+        odd = next((i for i, kind in enumerate(kinds) if not _is_type(kind, objects)), None)
+        which = "" if odd is None else f" Feature {odd + 1} has the type {kinds[odd]!r:.40}."
+        raise DataError(
+            f"{path}: only {count:,} of its {len(listed):,} features can be read.{which} "
+            "Correct or remove the damaged ones."
+        )
 
 
 def _structure(fields: dict[str, Any]) -> dict[str, Any]:

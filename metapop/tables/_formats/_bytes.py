@@ -21,6 +21,12 @@ _PACKINGS: dict[str, tuple[bytes, Callable[[io.BytesIO], Any]]] = {
     "bzip2": (rb"BZh[1-9]1AY&SY", bz2.open),
     "xz": (rb"\xfd7zXZ\0", lzma.open),
 }
+_NOT_READ = {
+    "tar": rb"(?s).{257}ustar *\0",
+    "7z": rb"7z\xbc\xaf",
+    "RAR": rb"Rar!\x1a",
+    "Zstandard": rb"\x28\xb5\x2f\xfd",
+}
 
 
 def read_bytes(path: Path) -> bytes:
@@ -31,12 +37,21 @@ def read_bytes(path: Path) -> bytes:
         check_size(path, path.stat().st_size)
         with path.open("rb") as file:
             data = file.read() if path.is_file() else _read_stream(path, file)
-    for packing, (mark, _) in _PACKINGS.items():
-        if re.match(mark, data):
-            data = _unpacked(path, data, packing)
-            break
+    data = unpacked(path, data)
     if not data or data.isspace():
         raise DataError(f"{path} is empty. Save or download it again.")
+    return data
+
+
+def unpacked(path: Path, data: bytes) -> bytes:
+    """Undo gzip, bzip2 or xz, and name the kinds of archive that are not read."""
+    for packing, (mark, _) in _PACKINGS.items():
+        if re.match(mark, data):
+            data = _decompressed(path, data, packing)
+            break
+    for kind, mark in _NOT_READ.items():
+        if re.match(mark, data):
+            raise DataError(f"{path} is a {kind} archive, which is not read. Unpack it first.")
     return data
 
 
@@ -66,7 +81,7 @@ def _read_stream(path: Path, file: io.BufferedIOBase) -> bytes:
     return content.getvalue()
 
 
-def _unpacked(path: Path, packed: bytes, packing: str) -> bytes:
+def _decompressed(path: Path, packed: bytes, packing: str) -> bytes:
     # Until the true size has been counted, only as much is kept as gzip's trailer claims.
     claimed = int.from_bytes(packed[-4:], "little") if packing == "gzip" else BLOCK
     keep = claimed if claimed <= MAX_BYTES else 0

@@ -5,9 +5,11 @@ import functools
 import io
 import itertools
 import re
+import threading
 import warnings
 from collections import Counter
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -31,8 +33,21 @@ _NAMES = {
 _HEAD_ROWS = 200
 _DISTINCT_IN_A_CATEGORY = 0.25  # as a share of the rows
 _END = "\0"  # no text file holds this, so it shows whether the last quote was closed
+_CSV_LIMIT = threading.Lock()
 
 
+@contextmanager
+def _long_cells() -> Iterator[None]:
+    """The limit of `csv` is 128 KiB, which one boundary can pass. All its users share it."""
+    with _CSV_LIMIT:
+        usual = csv.field_size_limit(BLOCK)
+        try:
+            yield
+        finally:
+            csv.field_size_limit(usual)
+
+
+@_long_cells()
 def read_delimited(data: bytes, path: Path, encoding: str) -> Sheet:
     """Return the cells of UTF-8 text. Every record is a row, as in a spreadsheet."""
     if b"\r" in data:
@@ -70,8 +85,8 @@ def _refuse_endless_line(data: bytes, path: Path) -> None:
     for start in range(0, len(data) - BLOCK, BLOCK):
         if data.find(b"\n", start, start + BLOCK) < 0:
             raise DataError(
-                f"{path} has a line of more than {BLOCK // 2**20} MiB, so it is not a table. "
-                "Check that it is the right file."
+                f"{path} has a line of more than {BLOCK // 2**20} MiB, which is the limit. "
+                "Remove any huge cell, or check that it is the right file."
             )
 
 
@@ -126,7 +141,10 @@ def _records(data: bytes, delimiter: str, path: Path) -> Iterator[list[str]]:
             yield record
             row += 1
     except csv.Error:
-        pass
+        raise DataError(
+            f"{path}, row {row}: a cell has more than {BLOCK:,} characters, which is the limit. "
+            "Remove it, or close its quotation mark if that is open."
+        ) from None
     raise DataError(
         f"{path}, row {row}: a cell has no end. A quotation mark is not closed, or the file is "
         "cut short. Close the quote, or copy the file again."

@@ -7,6 +7,7 @@ from typing import Any
 
 from metapop.errors import DataError
 from metapop.tables._formats._bytes import check_cells
+from metapop.tables._formats._options import warn_of_unused
 from metapop.tables._formats._sheet import Sheet, cell_text, encode_blocks, padded
 from metapop.tables._vocabulary import count_known, hints, shared_start
 
@@ -25,6 +26,8 @@ def read_json(data: bytes, path: Path, wanted: str | None = None) -> list[Sheet]
     _check_size(path, len(data), 0)  # before the text is copied
     try:
         tables = _tables(parse_json(data.decode(), path), path)
+        if wanted not in tables:
+            warn_of_unused(f"{path} has no table {wanted!r}", sheet=wanted)
         tables = {wanted: tables[wanted]} if wanted in tables else _stacked(tables, path)
     except RecursionError:
         raise DataError(f"{path} is nested too deeply to be a table. Check the file.") from None

@@ -10,7 +10,7 @@ from typing import Any, Self, TypeAlias
 import numpy as np
 import pandas as pd
 
-from metapop._support import is_number, is_whole
+from metapop._support import arguments, is_number, is_whole, listing, warn
 from metapop.errors import DataError
 
 Columns: TypeAlias = str | Sequence[str]
@@ -81,6 +81,12 @@ class Options:
             raise DataError(
                 f"unknown encoding {self.encoding!r}. Give one such as 'utf-8', 'gbk' or 'cp1252'."
             )
+
+
+def warn_of_unused(reason: str, **given: Any) -> None:
+    """Name those of the arguments that were given, although they do not apply."""
+    if unused := [arguments(**{name: ...}) for name in given if given[name] is not None]:
+        warn(f"{reason}, so {listing(unused)} {'were' if unused[1:] else 'was'} not used.")
 
 
 def _is_positive(value: object) -> bool:

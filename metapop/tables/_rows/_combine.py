@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
-from metapop._support import counted, warn
+from metapop._support import counted, listing, warn
 from metapop.errors import DataError
 from metapop.tables import _shapes
 from metapop.tables._cells import Table, is_date, seconds_into_day
@@ -57,10 +57,14 @@ def _counted_once(
 ) -> tuple[np.ndarray, np.ndarray]:
     table = repeats.layout.table
     parted = any(_shapes.holds_groups(repeats.table, column) for column in repeats.columns)
+    differing = [i for i in repeats.differing if not _shapes.is_row_counter(table, i)]
+    unlike = listing((repr(table.name(column)) for column in differing), 5)
     try:
         # A table of other things may well give a region's population again in each row.
         strict = "key" not in repeats.layout.places and (parted or bool((values == 1).all()))
-        kept = first_of_each(group, values, table.where, what, strict=strict, advice="")
+        kept = first_of_each(
+            group, values, table.where, what, strict=strict, advice="", unlike=unlike
+        )
     except DataError as error:
         raise how_to_combine(repeats, str(error).strip()) from None
     return np.flatnonzero(kept), values[kept]

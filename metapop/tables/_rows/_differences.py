@@ -8,6 +8,7 @@ import pandas as pd
 from metapop._support import Refusal, arguments, listing, warn
 from metapop.tables import _shapes
 from metapop.tables._cells import Table
+from metapop.tables._rows._totals import total_among
 from metapop.tables._shapes import Layout, says
 from metapop.tables._vocabulary import ENDS, fold, hints, is_total
 
@@ -31,7 +32,8 @@ class Repeats:
     def __init__(self, layout: Layout, table: Table, group: np.ndarray, people: np.ndarray) -> None:
         self.layout, self.table, self.group, self.people = layout, table, group, people
         free = _shapes.other_columns(table, [*layout.places.values(), *layout.values])
-        self.varying = [i for i in free if self._count([i]) > self._count([]) and self._may_part(i)]
+        self.differing = [i for i in free if self._count([i]) > self._count([])]
+        self.varying = list(filter(self._may_part, self.differing))
         self.columns: list[int] = []
         while self._count(self.columns) < len(table) and len(self.columns) < 5:
             reached = self._count(self.columns)
@@ -60,6 +62,7 @@ class Repeats:
         filled = (whole > 0) & (parts > 0)
         same = filled & np.isclose(whole, parts, rtol=0.002)
         telling = same.sum() > 3 or whole[same].sum() > 1000
+        telling = telling or total_among(codes, self.group, self.people) is not None
         return name if len(texts) > 2 and telling and same.sum() > 0.8 * filled.sum() else None
 
     def is_time(self, column: int) -> bool:

@@ -26,12 +26,14 @@ def check_periods(layout: Layout) -> None:
 
 
 def commuting_headers(layout: Layout) -> list[str]:
-    """Return the headers that speak of commuters, or of where people work."""
+    """Return the headers, or else a title or a name, that speak of commuters or their work."""
     table = layout.table
     columns = [*layout.places.values(), *([] if layout.across else layout.values)]
-    if any(says(table, column, "work") for column in columns):
+    if any(says(table, column, "work", "daily errand") for column in columns):
         return [table.full_name(column) for column in columns]
-    return [title[:80] for title in table.titles if hints(title, "work")][:1]
+    titles = [title for title in table.titles if hints(title, "work")]
+    names = [name for name in (table.sheet.name, table.sheet.path.name) if name]
+    return [text[:80] for text in titles + [n for n in names if hints(n, "commuters")]][:1]
 
 
 def share_total(

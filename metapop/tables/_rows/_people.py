@@ -5,12 +5,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from metapop._support import Refusal, counted, listing
+from metapop._support import Refusal, counted, listing, warn
 from metapop.tables._cells import Table, has_unit
+from metapop.tables._rows._totals import total_among
 from metapop.tables._shapes import refuse_cells
-from metapop.tables._vocabulary import fold, header_unit
+from metapop.tables._vocabulary import fold, header_unit, is_total
 
 _UNIT_HEADERS = {"unit", "units", "单位"}
+_ROWS_COMPARED = 1000
 
 
 def stated_unit(table: Table, columns: Sequence[int]) -> float:
@@ -61,6 +63,20 @@ def read_head_counts(
     if columns:
         refuse_cells(table, columns, percentages(table, columns) & ~np.isnan(values), problem)
     return values
+
+
+def added_up(table: Table, columns: Sequence[int], values: np.ndarray) -> np.ndarray:
+    """Return (rows, 1) of the columns' sums, with a warning if one column holds the others."""
+    if len(columns) > 1:
+        row, column = np.indices(values[:_ROWS_COMPARED].shape).reshape(2, -1)
+        total = total_among(column, row, values[:_ROWS_COMPARED].ravel())
+        named = (i for i, one in enumerate(columns) if is_total(table.header[one]))
+        if (total := next(named, None) if total is None else total) is not None:
+            warn(
+                f"{table.source}: column {table.name(columns[total])!r} seems to be the total of "
+                "the others that were named, and was added to them. Name only it, or only them."
+            )
+    return values.sum(axis=1, keepdims=True)
 
 
 def remarks(table: Table, unit: float) -> str:

@@ -5,8 +5,9 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
-from metapop._support import warn
+from metapop._support import arguments, warn
 from metapop.errors import DataError, MetapopError
+from metapop.tables._rows._totals import total_among
 
 
 def first_of_each(
@@ -18,12 +19,13 @@ def first_of_each(
     *,
     strict: bool = False,
     advice: str = "Keep one row, or add them up.",
+    unlike: str = "",
 ) -> np.ndarray:
     """Return a mask of the rows to keep. Equal repeats count once, and others are an error.
 
     `identity` is a whole number a row, and `values` is (rows,) or (rows, columns). `where` names
     a row, and `what` a value by its place in the flattened values. `strict` makes an error of
-    equal repeats too.
+    equal repeats too. `unlike` names the columns in which the rows differ, if any do.
     """
     repeated = pd.Index(identity).duplicated()
     if not repeated.any():
@@ -42,8 +44,24 @@ def first_of_each(
             f"{old[pair, column]:.12g} in {where(earlier[pair])}. {advice}"
         )
     more = f" The same holds for {len(later) - 1:,} more." if len(later) > 1 else ""
-    warn(f"{subject} repeats {where(earlier[0])}, and counts once.{more}")
+    alike = f"repeats {where(earlier[0])}"
+    if unlike:
+        alike = f"is the same as in {where(earlier[0])}, though such rows differ in {unlike}"
+    adding = f" If they are different people, give {arguments(combine='sum')}." * (not advice)
+    warn(f"{subject} {alike}, and counts once.{more}{adding}")
     return ~repeated
+
+
+def warn_of_total_table(
+    sources: list[str], lengths: list[int], identity: np.ndarray, values: np.ndarray
+) -> None:
+    """Point out a table that is added to its own parts. The values come table after table."""
+    total = total_among(np.repeat(np.arange(len(lengths)), lengths), identity, values)
+    if total is not None:
+        warn(
+            f"{sources[total]} holds the sums of the other tables, and was added to them. "
+            "Leave it out, or its people count twice."
+        )
 
 
 def merged(

@@ -4,7 +4,7 @@ import dataclasses
 
 import numpy as np
 
-from metapop._support import arguments, counted, listing, one_or_several, warn
+from metapop._support import arguments, counted, did_you_mean, listing, one_or_several, warn
 from metapop.errors import DataError
 from metapop.tables._cells import (
     Table,
@@ -18,7 +18,7 @@ from metapop.tables._cells import (
     period_in,
 )
 from metapop.tables._formats import cell_text
-from metapop.tables._shapes import Layout, holds_words, is_day
+from metapop.tables._shapes import Layout, heads_places, holds_words, is_day
 
 HIDDEN = {"-999", "-9999", "-999.0", "-9999.0"}
 NOBODY = {"", "-", "–", "—"}
@@ -66,9 +66,10 @@ def _matching(table: Table, column: int, wanted: list[str]) -> np.ndarray:
             f"{arguments(where=...)} lists nothing for {table.name(column)!r}. Give a value."
         )
     if absent:
+        near = near_name if heads_places(table, column) else did_you_mean
         problem = (
             f"{table.source}: no row that is left has {listing(map(repr, absent))} in column "
-            f"{table.name(column)!r}.{near_name(absent[0], texts)} It holds "
+            f"{table.name(column)!r}.{near(absent[0], texts)} It holds "
             f"{listing(map(repr, texts))}. Check {arguments(where=...)}."
         )
         if not kept.any():

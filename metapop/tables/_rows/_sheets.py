@@ -11,7 +11,7 @@ import pandas as pd
 from metapop._support import Refusal, arguments, listing, warn
 from metapop.errors import DataError
 from metapop.tables._cells import Table, date_in_name
-from metapop.tables._formats import Options, Sheet, expand_paths, frame_sheet
+from metapop.tables._formats import Options, Sheet, expand_paths, frame_sheet, warn_of_unused
 from metapop.tables._rows._refusals import shown
 from metapop.tables._rows._selection import chosen_rows
 from metapop.tables._shapes import Layout
@@ -69,6 +69,25 @@ def day_in_names(table: Table, *, several: bool) -> np.datetime64 | None:
     if not several and (_TIME_AFTER_DATE.search(name) or hints(name, "stamp")):
         name = ""  # the moment of the download
     return _day_in(table, sheet.name, name, sheet.path.parent.name if several else "")
+
+
+def warn_of_idle_arguments(layout: Layout) -> None:
+    """Say so if rows were to be counted, but columns of people were read."""
+    if layout.table.options.combine == "count" and layout.values:
+        warn(
+            f"{layout.table.source}: in spite of {arguments(combine='count')}, the people were "
+            f"read from columns such as {layout.table.name(layout.values[0])!r}, and added up."
+        )
+
+
+def warn_of_other_year(options: Options, days: np.ndarray | None) -> None:
+    """Say so if a year was given, but no day that was read lies in it, or in a week next to it."""
+    if options.year is None:
+        return
+    if days is None or days.dtype.kind != "M":
+        warn_of_unused("no dates were found", year=options.year)
+    elif np.abs(days - np.datetime64(f"{options.year}-07-02")).min() > np.timedelta64(190, "D"):
+        warn_of_unused(f"the dates have years of their own, such as {days[0]!s:.4}", year=True)
 
 
 def _day_in(table: Table, *names: str | None) -> np.datetime64 | None:

@@ -4,6 +4,7 @@ from ._across import header_days
 from ._case_layout import case_layout
 from ._columns import heads_places, holds_groups, holds_labels, holds_words, holds_years
 from ._columns import names_measures, other_columns, refuse_cells, says, without_total_columns
+from ._columns import is_row_counter
 from ._day_columns import date_parts
 from ._day_values import days_covered, is_day, period_header, read_days
 from ._ends import end_of

@@ -13,7 +13,7 @@ from metapop.tables._cells import Table, is_date
 from metapop.tables._shapes import _across, _columns
 from metapop.tables._shapes._columns import ask_for, other_columns, says
 from metapop.tables._shapes._day_columns import date_parts, with_day, with_one_day
-from metapop.tables._shapes._keys import named_columns, named_key, region_column
+from metapop.tables._shapes._keys import doubt_of_regions, named_columns, named_key, region_column
 from metapop.tables._shapes._layout import Layout
 from metapop.tables._shapes._values import value_columns
 from metapop.tables._vocabulary import hints, is_usual, shared_start, words_in
@@ -57,6 +57,7 @@ def case_layout(table: Table, day_in_name: Callable[[], np.datetime64 | None]) -
             region = None
     if region is not None:
         values, doubts = value_columns(table, "cases", "value", [region, day], taken)
+        doubts += doubt_of_regions(table, region, "region")
         return Layout(table, {"region": region}, values, day, doubts=doubts)
     if counts or asked.combine == "count":
         return Layout(table, {}, counts, day, "places")
@@ -142,7 +143,8 @@ def _by_date(table: Table, region: int | None, dated: list[int]) -> Layout:
         region = 0
     if region is None:
         raise ask_for(table, "the regions", range(dated[0]), region=...)
-    return Layout(table, {"region": region}, columns, across="dates")
+    doubts = doubt_of_regions(table, region, "region")
+    return Layout(table, {"region": region}, columns, across="dates", doubts=doubts)
 
 
 def _is_only_a_remark(table: Table, column: int, day: int) -> bool:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 
-from metapop._support import one_or_several, warn
+from metapop._support import arguments, one_or_several, warn
 from metapop.errors import DataError
 from metapop.tables._cells import Table, as_code
 from metapop.tables._shapes import _columns
@@ -90,6 +90,26 @@ def region_column(table: Table, taken: Iterable[int | None], day: int | None = N
     finest = [i for i in columns if counts[i] > max(counts[j] for j in columns) / 2]
     gapped = {i for i in finest if found[i] and filled[i] < len(table)}
     return min(finest, key=lambda i: (i in gapped, found[i], -counts[i]), default=None)
+
+
+def doubt_of_regions(table: Table, column: int, argument: str) -> tuple[str, ...]:
+    """Word a doubt of a column that was only guessed, beside one that is headed as the regions."""
+    if getattr(table.options, argument) is not None or heads_places(table, column):
+        return ()
+    headed = [
+        i
+        for i in _columns.other_columns(table, [column])
+        if is_usual(table.header[i], "key", "name", "local name") and _tier(table, i) is not None
+    ]
+    rivals = [i for i in headed if table.count(i) < table.count(column)]
+    if not rivals or not table.header[column]:
+        return ()
+    own, other = table.name(column), table.name(max(rivals, key=table.count))
+    return (
+        f"{table.source}: took the regions from column {own!r}, since {other!r} does not tell the "
+        f"rows apart. Confirm it with {arguments(**{argument: own})}, or add the rows up with "
+        f"{arguments(**{argument: other}, combine='sum')}.",
+    )
 
 
 def _tier(table: Table, column: int) -> int | None:

@@ -6,7 +6,7 @@ import numpy as np
 
 from metapop.tables._cells import Table, is_date, period_in
 from metapop.tables._shapes import _columns
-from metapop.tables._shapes._keys import named_columns, named_key, region_column
+from metapop.tables._shapes._keys import doubt_of_regions, named_columns, named_key, region_column
 from metapop.tables._shapes._layout import Layout
 from metapop.tables._shapes._values import PARTS, value_columns
 from metapop.tables._vocabulary import best_columns, count_known
@@ -27,7 +27,7 @@ def region_layout(table: Table) -> Layout:
         columns = _columns.other_columns(table)
         raise _columns.ask_for(table, "the regions", columns, key=table.name(0))
     values, doubts = value_columns(table, "population", "population", [key], [])
-    return Layout(table, {"key": key}, values, doubts=doubts)
+    return Layout(table, {"key": key}, values, doubts=doubts + doubt_of_regions(table, key, "key"))
 
 
 def _has_regions_across(table: Table) -> bool:

@@ -34,6 +34,8 @@ _HINTS = {
     "work": "pow work workplace* workers *commut* wgeocode *arbeitsort* *pendl* werk* forens* "
     "travail dclt navet* lavoro pendolar* trabajo trabalho arbetsst* arbeidssted* 工作地 通勤 "
     "従業 통근",
+    "daily errand": "job jobs employ* emploi* office school* schul* escuela* ecole* 通学 上学",
+    "commuters": "*commut* *pendl* pendolar* forens* navet* 通勤 통근",
     "flow": "effectif* jumlah transfer* mig flow* *flux* flujo* fluxo* fluss* trip trips people "
     "persons personen personas pessoas pax *passenger* passag* pasajer* passeg* commuter* "
     "*pendler* workers migrant* movers travel* travelers journeys viaje* viagens count counts "

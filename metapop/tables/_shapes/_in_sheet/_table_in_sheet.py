@@ -8,7 +8,7 @@ import numpy as np
 from metapop._support import PathLike, arguments, listing
 from metapop.errors import DataError
 from metapop.tables._cells import Table, are_row_numbers, is_numeric, place
-from metapop.tables._formats import DEFAULTS, Options, Sheet, read_sheets
+from metapop.tables._formats import DEFAULTS, Options, Sheet, read_sheets, warn_of_unused
 from metapop.tables._shapes._in_sheet._header_row import (
     NOTE,
     find_header,
@@ -29,6 +29,12 @@ _EDGE_ROWS = 100
 def find_table(sheet: Sheet, options: Options) -> Table | None:
     """Return the sheet's table, or None if it has no header with rows under it."""
     used = np.flatnonzero(sheet.cells.any(axis=1))
+    if sheet.header_rows:
+        warn_of_unused(
+            f"{sheet.source}: this is one table, with headers of its own",
+            sheet=options.sheet if sheet.form == "DataFrame" else None,
+            header_row=options.header_row if (options.header_row or 0) > 1 else None,
+        )
     stated = 1 if sheet.header_rows else options.header_row
     if stated and stated > len(sheet.cells):
         raise DataError(f"{sheet.source} has no row {stated}. Check {arguments(header_row=...)}.")
