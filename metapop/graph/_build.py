@@ -115,7 +115,7 @@ def connect(
     index = _network.RegionIndex(nodes, list(nodes.values()))
     rows, varying = flow_rows(flows, index)
     warn_of_other_keys(nodes, rows.labels, source, row_numbers=row_numbers)
-    rows = on_regions(rows, index, source, skipping=skipping)
+    rows = on_regions(rows, index, source, skipping=skipping, whole=not varying)
     if unstated := attributes["coupling"] is UNSTATED:
         attributes = attributes | {"coupling": str(UNSTATED)}
         warn_of_commuters(rows)

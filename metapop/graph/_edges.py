@@ -11,6 +11,7 @@ from metapop._support import arguments, counted, day_text, listing, warn
 from metapop.errors import GraphError, MetapopError
 from metapop.graph._fill import filled
 from metapop.graph._network import DailyValues, RegionIndex, checked_days
+from metapop.graph._nodes import is_absent
 from metapop.tables import MAX_CELLS, FlowRows
 
 _CODE_AND_NAME = (
@@ -46,8 +47,13 @@ class CodeMatcher:
         return None
 
 
-def on_regions(rows: FlowRows, index: RegionIndex, source: str, *, skipping: bool) -> FlowRows:
-    """Return the rows with the regions' keys as their labels, perhaps `skipping` unknown ones."""
+def on_regions(
+    rows: FlowRows, index: RegionIndex, source: str, *, skipping: bool, whole: bool
+) -> FlowRows:
+    """Return the rows with the regions' keys as their labels, perhaps `skipping` unknown ones.
+
+    `whole` says that the rows hold all the people, and no flow is a Series kept elsewhere.
+    """
     matcher, found = CodeMatcher(index), []
 
     def first_use(label: int) -> str:
@@ -62,15 +68,16 @@ def on_regions(rows: FlowRows, index: RegionIndex, source: str, *, skipping: boo
     known = ~(np.isin(rows.origin, unknown) | np.isin(rows.destination, unknown))
     if unknown and skipping and known.any():
         names = listing(repr(rows.labels[number]) for number in unknown)
+        share = f", with {rows.flow[~known].sum() / (rows.flow.sum() or 1):.1%} of the people,"
         warn(
-            f"{first_use(unknown[0])}: left out {counted(int((~known).sum()), 'flow')}, with "
-            f"{rows.flow[~known].sum() / (rows.flow.sum() or 1):.1%} of the people, to or from "
-            f"regions that are not in {source}: {names}."
+            f"{first_use(unknown[0])}: left out {counted(int((~known).sum()), 'flow')}"
+            f"{share * whole} to or from regions that are not in {source}: {names}."
         )
         rows = rows.take(known)
     elif unknown:
         label, *others = (rows.labels[number] for number in unknown)
         hint = index.near_miss(label) or " Add it there."
+        hint = " The cell is empty: fill it in." if is_absent(label) else hint
         if len(unknown) == len(found) > 1:
             keys = listing(map(repr, index.keys), 3)
             hint = f" The keys are {keys}. If those are the wrong ones, give {arguments(key=...)}."

@@ -204,11 +204,18 @@ def _named_columns(layout: Layout, values: np.ndarray) -> dict[str, object]:
 def standard_columns(layout: Layout) -> dict[str, np.ndarray]:
     """Return the columns such as "Outflow (thousands)", as a graph needs them: `outflow`."""
     table, names = layout.table, {"outflow", "inflow", *_STANDARD.values()}
-    free = other_columns(table, [*layout.keys, *layout.values])
-    others = [i for i in free if table.header[i] not in names and table.sample(i)]
-    return dict(
-        _attribute(table, i) for i in others if fold(table.header[i]) in {*names, *_STANDARD}
-    )
+    found: dict[str, np.ndarray] = {}
+    for column in other_columns(table, [*layout.keys, *layout.values]):
+        header = table.header[column]
+        if header in names or fold(header) not in {*names, *_STANDARD} or not table.sample(column):
+            continue
+        try:
+            if fold(header) in ("outflow", "inflow"):
+                table.numbers(column, required=True)
+            found.update([_attribute(table, column)])
+        except DataError as error:
+            warn(f"{error} Until then, it has no effect on the graph.")
+    return found
 
 
 def _attribute(table: Table, column: int) -> tuple[str, np.ndarray]:

@@ -76,11 +76,11 @@ def download(
     folder = as_path(out)
     url = str(address("METAPOP_BAIDU_URL", _URL) if base_url is None else base_url).rstrip("/")
     notice(_TERMS)
-    notice(f"Asking for up to {len(wanted):,} replies, {delay:g} s apart. Saved ones are kept.")
+    notice(f"Asking for up to {len(wanted):,} replies, {float(delay):g} s apart. Saved ones are kept.")
     saved: list[Path] = []
     unserved: dict[str, list[int]] = {}
     with requests.Session() as session, progress("Downloading", len(wanted)) as advance:
-        service = Service(session, url, delay, folder)
+        service = Service(session, url, float(delay), folder)
         for request in wanted:
             if service.obtain(request):
                 saved.append(folder / request.file_name)

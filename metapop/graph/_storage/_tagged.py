@@ -19,10 +19,14 @@ def encode(value: Any) -> Any:
         value = pd.Timestamp(value)
     elif isinstance(value, np.generic):
         value = value.item()
+    elif value is pd.NA:
+        value = math.nan
     if isinstance(value, float) and not math.isfinite(value):
         return _tagged("float", repr(value))
     if value is None or isinstance(value, bool | int | float | str):
         return value
+    if isinstance(value, pd.Period):
+        return _tagged("period", [value.start_time.isoformat(), value.freqstr])
     if isinstance(value, Decimal):
         return _tagged("decimal", str(value))
     if isinstance(value, Fraction):
@@ -85,6 +89,7 @@ def _series(index: pd.Index, values: list[Any], name: Any = None) -> pd.Series:
 
 _DECODERS: dict[str, Callable[[Any], Any]] = {
     "float": float,
+    "period": lambda parts: pd.Period(*parts),
     "decimal": Decimal,
     "fraction": lambda parts: Fraction(*map(int, parts)),
     "mapping": dict,
