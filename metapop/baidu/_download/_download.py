@@ -76,7 +76,9 @@ def download(
     folder = as_path(out)
     url = str(address("METAPOP_BAIDU_URL", _URL) if base_url is None else base_url).rstrip("/")
     notice(_TERMS)
-    notice(f"Asking for up to {len(wanted):,} replies, {float(delay):g} s apart. Saved ones are kept.")
+    notice(
+        f"Asking for up to {len(wanted):,} replies, {float(delay):g} s apart. Saved ones are kept."
+    )
     saved: list[Path] = []
     unserved: dict[str, list[int]] = {}
     with requests.Session() as session, progress("Downloading", len(wanted)) as advance:

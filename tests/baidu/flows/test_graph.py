@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from metapop import DataError, GraphError, MetapopWarning, baidu
+from metapop import DataError, GraphError, MetapopWarning, baidu, region_graph
 from metapop.baidu._figures._records import day_numbers
 from tests.baidu.files import (
     BEIJING,
@@ -247,3 +247,27 @@ def test_every_real_flow_of_a_day_is_what_plain_pandas_gives(reference_data):
     ours = {(a, b): flow[day] for a, b, flow in G.edges(data="flow") if flow[day]}
     assert ours.keys() == expected.keys()
     np.testing.assert_allclose([ours[pair] for pair in expected], list(expected.values()))
+
+
+def only_leaving(folder, days_of_return=()):
+    index = [(day, "out", WUHAN, 6.5) for day in range(1, 24)]
+    shares = [(day, "out", WUHAN, city, 40) for day in range(1, 24) for city in (XIAOGAN, CHANGSHA)]
+    return migration(folder, index + [(day, "in", WUHAN, 6.5) for day in days_of_return], shares)
+
+
+def test_move_out_lists_alone_are_told_to_drain_their_city(tmp_path):
+    found, people = only_leaving(tmp_path), PEOPLE | {WUHAN: 11e6}
+    lost = 1 - np.exp(-23 * 6.5 / baidu.K * 1e4 / 11e6)
+    with pytest.warns(MetapopWarning, match=rf"leave Wuhan.*\({lost:.0%}\).*move-in index"):
+        found.graph(population=people)
+    with pytest.warns(MetapopWarning, match=f"leave '{WUHAN}'.*nobody comes back"):
+        region_graph(people, found.flows())
+
+
+def test_a_move_in_index_with_a_gap_is_filled_or_named(tmp_path):
+    found = only_leaving(tmp_path, range(1, 23))
+    with pytest.warns(MetapopWarning, match="left out an index.*move-in: 2020-01-23.*fill="):
+        found.flows()
+    with pytest.warns(MetapopWarning, match="filled a missing index"):
+        G = found.graph(population=PEOPLE | {WUHAN: 11e6}, fill="previous")
+    assert G.nodes[WUHAN]["inflow"] == pytest.approx([6.5 / baidu.K * 1e4] * 23)

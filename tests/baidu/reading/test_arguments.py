@@ -132,3 +132,18 @@ def test_the_command_takes_the_flags_and_tells_the_roles(scratch):
     out = succeeds("ingest", "baidu", NAME, *flags.split()).out
     assert "places in 'to', shares in 'b', percent" in out and "index in 'size'" in out
     assert f"{1.5 * 0.938 / baidu.K * 1e4:,.0f} a day" in out
+
+
+@pytest.mark.parametrize(
+    ("text", "asked"),
+    [
+        (reply([("孝感市", 60)]), {"where": {"city_name": "黄冈市"}}),
+        (reply([("孝感市", 60)]), {"unit": "fraction"}),
+        ("city,percent\n孝感市,60\n", {"unit": "fraction"}),
+        ("city,percent\n孝感市,60\n", {"year": 2022}),
+        ("city,percent\n孝感市,60\n", {"sheet": "out"}),
+    ],
+)
+def test_an_argument_that_does_not_apply_is_named(text, asked, tmp_path):
+    with pytest.warns(MetapopWarning, match=f"{next(iter(asked))}= was not used"):
+        assert shares_of(read(tmp_path, text, **asked)) == {(22, "out", WUHAN, XIAOGAN): 60}

@@ -1,3 +1,5 @@
+from decimal import Decimal
+
 import networkx as nx
 import pytest
 
@@ -41,3 +43,27 @@ def test_an_unknown_name_gets_its_near_miss(index):
 @pytest.mark.parametrize("region", ["S", "nan", None, ["a"], 0])
 def test_nothing_is_found_by_accident(index, region):
     assert index.find(region) is None
+
+
+def of(*keys):
+    return RegionIndex(keys, [{}] * len(keys))
+
+
+@pytest.mark.parametrize("key", ["01001", "1001", 1001, 1001.0, "1001.0", Decimal("1001.000")])
+@pytest.mark.parametrize("code", ["01001", "1001.0", "1001.000", 1001, 1001.0, Decimal(1001)])
+def test_a_code_is_found_whatever_became_of_its_zeros(key, code):
+    assert of("10001", key).position(code) == 1
+
+
+def test_zeros_count_where_they_tell_two_regions_apart():
+    assert [of("01", "001", "1").position(code) for code in ("01", "001", 1.0)] == [0, 1, 2]
+    with pytest.raises(GraphError, match="leading zeros may be lost: it could be '01', '001'"):
+        of("01", "001").position(1)
+
+
+@pytest.mark.parametrize(
+    ("code", "other"), [(1001, "10001"), ("E0601", "E0602"), ("USA", "UGA"), ("Ward 1", "Ward 11")]
+)
+def test_another_code_is_no_near_miss(code, other):
+    with pytest.raises(GraphError, match="is not in the graph. Its regions are"):
+        of(other).position(code)

@@ -1,14 +1,19 @@
 """Zip, bzip2, xz and Parquet."""
 
 import bz2
+import gzip
+import io
 import lzma
 import sys
+import tarfile
 import zipfile
 
+import geopandas
 import pandas as pd
 import pytest
+import shapely
 
-from metapop import DataError, read_flows, read_regions
+from metapop import DataError, read_flows, read_regions, region_graph
 from metapop.tables._formats import _bytes
 from tests.tables.files import days, save, triples, workbook
 
@@ -70,3 +75,56 @@ def test_parquet_gives_what_csv_does_or_names_its_extra(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "pyarrow", None)
     with pytest.raises(DataError, match=r"needs pyarrow.*metapop-graph\[parquet\]"):
         read_flows(tmp_path / "flows.parquet")
+
+
+@pytest.fixture
+def shapefile(tmp_path):
+    """Return the files of a shapefile with no .cpg, under a name in an archive."""
+    columns = {"code": ["01", "02"], "name": ["武汉市", "孝感市"], "population": [500, 600]}
+    shapes = [shapely.box(0, 0, 1, 1), shapely.box(1, 0, 3, 1)]
+    layer = geopandas.GeoDataFrame(columns, geometry=shapes, crs=4326)
+    layer.to_file(tmp_path / "a.shp", encoding="gbk")
+    parts = {end: (tmp_path / f"a.{end}").read_bytes() for end in ("shp", "shx", "dbf", "prj")}
+    return lambda name: {f"{name}.{end}": content for end, content in parts.items()}
+
+
+@pytest.mark.parametrize("name", ["a", "shp/a", "数据/2020 v1.1/a"])
+def test_a_shapefile_is_read_in_any_folder_of_a_zip(name, shapefile, tmp_path):
+    regions = read_regions(zipped(tmp_path, shapefile(name) | {"__MACOSX/._a.shp": "x"}))
+    assert regions["name"].to_dict() == {"01": "武汉市", "02": "孝感市"}
+    assert shapely.area(regions.geometry).tolist() == [1, 2]
+
+
+def test_namesakes_in_two_folders_go_by_their_paths(shapefile, tmp_path):
+    path = zipped(tmp_path, shapefile("old/a") | shapefile("new/a"))
+    with pytest.raises(DataError, match="'new/a.shp', 'old/a.shp'. Name one"):
+        read_regions(path)
+    assert len(read_regions(path, sheet="new/a.shp")) == 2
+
+
+def test_a_zip_with_no_boundaries_says_what_it_holds(tmp_path):
+    with pytest.raises(DataError, match="holds no shapefile.*only d/a.csv"):
+        region_graph({"01": 5}, geometry=zipped(tmp_path, {"d/a.csv": FLOWS}))
+
+
+def test_packed_files_are_read_inside_a_zip(tmp_path):
+    path = zipped(tmp_path, {"d/a.csv.gz": gzip.compress(FLOWS.format(5).encode())})
+    assert triples(read_flows(path)) == [("01", "02", 5)]
+    book = workbook(tmp_path, {"flows": [["from", "to", "flow"], ["A", "B", 7]]})
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_STORED) as archive, zipfile.ZipFile(book) as parts:
+        with zipfile.ZipFile(inner := io.BytesIO(), "w") as as_excel_orders_it:
+            for name in sorted(parts.namelist()):
+                as_excel_orders_it.writestr(name, parts.read(name))
+        archive.writestr("d/a.xlsx", inner.getvalue())
+    assert triples(read_flows(path)) == [("A", "B", 7)]
+
+
+def test_an_archive_that_is_not_read_is_not_called_damaged(tmp_path):
+    with tarfile.open(tmp_path / "a.tar.gz", "w:gz") as archive:
+        archive.add(save(tmp_path, FLOWS.format(5)), "d/a.csv")
+    with pytest.raises(DataError, match="is a tar archive.*Unpack it"):
+        read_flows(tmp_path / "a.tar.gz")
+    with zipfile.ZipFile(tmp_path / "a.zip", "w", zipfile.ZIP_BZIP2) as archive:
+        archive.writestr("a.csv", FLOWS.format(5))
+    with pytest.raises(DataError, match="other than Deflate.*Unpack it first.$"):
+        read_flows(tmp_path / "a.zip")

@@ -1,5 +1,6 @@
 """Files that would exhaust memory are refused before they do."""
 
+import csv
 import gzip
 import json
 import os
@@ -85,3 +86,15 @@ def test_a_zip_of_other_things_is_not_opened(tmp_path):
         archive.writestr("plot.py", "x")
     with pytest.raises(DataError, match="is a zip archive with no table in it, only map.png"):
         read_flows(tmp_path / "flows.zip")
+
+
+@pytest.mark.parametrize("quote", ["", '"'])
+def test_a_long_cell_is_read_and_the_limit_of_csv_is_put_back(quote, tmp_path, both_parsers):
+    usual, note = csv.field_size_limit(), quote + "x" * 200_000 + quote
+    flows = read_flows(save(tmp_path, f"from,to,flow,note\nA,B,5,{note}\nB,A,6,y\n"))
+    assert (flows["flow"].tolist(), csv.field_size_limit()) == ([5, 6], usual)
+
+
+def test_a_cell_past_the_limit_is_refused_for_its_length(tmp_path):
+    with pytest.raises(DataError, match="row 2: a cell has more than 8,388,608 characters"):
+        read_flows(save(tmp_path, f"from,to,flow,note\nA,B,5,{'x' * 9_000_000}\n"))
