@@ -29,7 +29,9 @@ def near_name(label: object, known: Iterable[str]) -> str:
     text = as_code(cell_text(label))
     if _LETTER_CODE.fullmatch(text):
         return ""
-    return did_you_mean(text, (name for name in known if _numbers_in(name) == _numbers_in(text)))
+    if re.fullmatch(r"[\w .-]+", text):
+        known = (name for name in known if _numbers_in(name) == _numbers_in(text))
+    return did_you_mean(text, known)
 
 
 def _numbers_in(text: str) -> list[str]:

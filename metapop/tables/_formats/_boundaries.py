@@ -64,7 +64,7 @@ def read_layers(path: Path, options: Options = DEFAULTS) -> dict[str | None, "Ge
             for number, (name, shape) in enumerate(pyogrio.list_layers(source))
             if shape is not None
         ]
-        layers = {}
+        layers: dict[str | None, GeoDataFrame] = {}
         for label, (member, number, name) in _chosen(listed, options.sheet, path).items():
             source, encoding = sources[member]
             layer = geopandas.read_file(source, layer=number, encoding=encoding, engine="pyogrio")
