@@ -74,10 +74,13 @@ def warn_of_other_keys(
         return
     wanted = set(map(tables.code_number, labels or range(1, len(nodes) + 1)))
     keys = list(map(tables.code_number, nodes))
-    for name in next(iter(nodes.values())):
+    first = next(iter(nodes.values()))
+    for name in (
+        name for name in first if name != "population" and tables.code_number(first[name])
+    ):
         codes = [tables.code_number(node.get(name)) for node in nodes.values()]
         distinct = None not in codes and len(set(codes)) == len(codes)
-        if distinct and wanted <= set(codes) and codes != keys and name != "population":
+        if distinct and wanted <= set(codes) and codes != keys:
             warn(
                 f"{source}: took the keys from the index, though column {name!r} could hold them. "
                 f"Give key={name!r}, or confirm it with key='index'."

@@ -165,3 +165,12 @@ def test_parameters_by_period_are_saved(tmp_path):
     beta = pd.Series([0.1, 0.2, 0.3], DAYS.to_period("D"))
     mp.write_graph(mp.region_graph({"A": {"population": 9, "params": {"beta": beta}}}), tmp_path)
     assert mp.read_graph(tmp_path).nodes["A"]["params"]["beta"].equals(beta)
+
+
+@pytest.mark.parametrize(
+    "codes", [[Decimal("1001.10"), Decimal("1001.125")], [b"1001.10", b"1001.125"]]
+)
+def test_codes_keep_their_own_digits(codes):
+    regions = pd.DataFrame({"code": codes, "population": 50})
+    assert list(mp.read_regions(regions).index) == ["1001.10", "1001.125"]
+    assert list(mp.region_graph(regions, [("1001.10", "1001.125", 1)]).edges) == [tuple(codes)]

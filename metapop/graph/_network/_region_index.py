@@ -104,5 +104,5 @@ class RegionIndex:
 
 
 def _fold(name: object) -> str:
-    text = cell_text(name) if is_number(name) else str(name)
+    text = cell_text(name) if is_number(name) or isinstance(name, bytes) else str(name)
     return as_code(" ".join(unicodedata.normalize("NFKC", text).casefold().split()))

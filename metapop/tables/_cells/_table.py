@@ -304,6 +304,10 @@ class Table:
         return year
 
     def _decimal(self, texts: list[str], whole: bool, large: bool) -> str:
+        marked = (text for text in texts if "." in text or "," in text)
+        typed = self.options.decimal == "," and self.sheet.delimiter is None
+        if typed and all(_numbers.parse_number(text, ",") is None for text in marked):
+            return "."  # the mark was meant for a file of text, and these cells are numbers
         columns = (i for i in range(len(self.header)) if self.holds_numbers(i))
         others = (text for column in columns for text in self.sample(column))
         words = "".join([*self.header, *self.sheet.texts[self.cells[:1].ravel()]])

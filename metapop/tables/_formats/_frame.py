@@ -84,7 +84,7 @@ def _object_text(value: object) -> str:
         return "/".join(
             dict.fromkeys(str(end.date()) for end in (value.start_time, value.end_time))
         )
-    if hasattr(value, "geom_type") or isinstance(value, bytes | pd.Series | dict):
+    if hasattr(value, "geom_type") or isinstance(value, pd.Series | dict):
         return ""
     if isinstance(value, list | np.ndarray):
         return "|".join(map(str, value[:100]))

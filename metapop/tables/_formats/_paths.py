@@ -1,10 +1,13 @@
 """Turn files, folders and patterns into a list of files."""
 
 import glob
+import io
 import os
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path, PurePath
+
+import pandas as pd
 
 from metapop._support import PathLike, as_path, did_you_mean, listing, one_or_several, warn
 from metapop.errors import DataError
@@ -24,6 +27,8 @@ def expand_paths(
 
     `also` accepts files in a folder that are not named like tables.
     """
+    if isinstance(paths, io.IOBase) or (isinstance(paths, pd.Series) and paths.dtype.kind in "iuf"):
+        raise DataError(f"a {type(paths).__name__} is not read. Give a path, or a DataFrame.")
     given = one_or_several(paths)
     if not given:
         raise DataError("no files were given. Name a file, a folder or a pattern such as '*.csv'.")

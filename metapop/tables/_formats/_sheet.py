@@ -4,6 +4,7 @@ import datetime
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from decimal import Decimal
 from operator import length_hint
 from pathlib import Path
 
@@ -124,8 +125,15 @@ def padded(source: object, rows: Sequence[Sequence[str]]) -> np.ndarray:
 
 def cell_text(value: object) -> str:
     """Write a typed cell as text that can be read in one way only."""
+    if isinstance(value, bytes):  # text as SAS and HDF5 keep it, unless it is a shape or the like
+        text = value.decode(errors="replace")
+        return text if text.isprintable() else ""
     if not isinstance(value, str | float | int | np.integer) and is_number(value):
-        value = int(value) if is_whole(value) and value == int(value) else float(value)
+        if is_whole(value) and value == int(value):
+            return str(int(value))
+        if isinstance(value, Decimal) and abs(value) >= 1000:  # the census tract 1001.10
+            return str(value)
+        value = float(value)
     if isinstance(value, float):
         if value.is_integer() and abs(value) < 1e18:
             return str(int(value))

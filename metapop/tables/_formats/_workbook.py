@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from metapop._support import did_you_mean, listing
+from metapop._support import Refusal, did_you_mean, listing
 from metapop.errors import DataError, MetapopError
 from metapop.tables._formats import _calamine
 from metapop.tables._formats._archive import ZIP
@@ -41,6 +41,12 @@ def read_workbook(data: bytes, path: Path, wanted: str | None) -> list[Sheet]:
         raise DataError(
             f"{path} has no sheet {wanted!r}.{did_you_mean(wanted, names)} "
             f"Its sheets are {listing(map(repr, names))}."
+        )
+    hidden = [name for name in names if name not in grids and wanted is None]
+    if hidden and all(len(rows) < 2 for rows in grids.values()):
+        raise Refusal(
+            f"{path} has tables only in hidden sheets: {listing(map(repr, hidden))}. Name one with",
+            sheet=hidden[0],
         )
     return [_as_sheet(rows, name, path) for name, rows in grids.items()]
 

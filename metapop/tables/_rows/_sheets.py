@@ -10,12 +10,12 @@ import pandas as pd
 
 from metapop._support import Refusal, arguments, listing, warn
 from metapop.errors import DataError
-from metapop.tables._cells import Table, date_in_name
+from metapop.tables._cells import Table, date_in_name, is_date
 from metapop.tables._formats import Options, Sheet, expand_paths, frame_sheet, warn_of_unused
 from metapop.tables._rows._refusals import shown
 from metapop.tables._rows._selection import chosen_rows
 from metapop.tables._shapes import Layout
-from metapop.tables._vocabulary import hints
+from metapop.tables._vocabulary import best_columns, hints, rank
 
 _TIME_AFTER_DATE = re.compile(
     r"(?:19|20)\d\d[-_.]?\d\d[-_.]?\d\d[-_ T]+"
@@ -72,11 +72,20 @@ def day_in_names(table: Table, *, several: bool) -> np.datetime64 | None:
 
 
 def warn_of_idle_arguments(layout: Layout) -> None:
-    """Say so if rows were to be counted, but columns of people were read."""
-    if layout.table.options.combine == "count" and layout.values:
+    """Say so if one day overrules a column of days, or if rows were to be counted but were not."""
+    table, date = layout.table, layout.table.options.date
+    if isinstance(date, str) and is_date(date) and date not in table.header:
+        for column in best_columns(table.header, "date", [layout.day]):
+            if rank(table.header[column], "date") == 0 and table.count(column) > 1:
+                warn(
+                    f"{table.source}: every row was dated {date}, as asked, though column "
+                    f"{table.name(column)!r} has several dates. To keep one day's rows, give "
+                    f"{arguments(where=...)}."
+                )
+    if table.options.combine == "count" and layout.values:
         warn(
-            f"{layout.table.source}: in spite of {arguments(combine='count')}, the people were "
-            f"read from columns such as {layout.table.name(layout.values[0])!r}, and added up."
+            f"{table.source}: in spite of {arguments(combine='count')}, the people were "
+            f"read from columns such as {table.name(layout.values[0])!r}, and added up."
         )
 
 

@@ -1,10 +1,13 @@
 """A column or an argument is used, or else named."""
 
+import io
+
+import openpyxl
 import pandas as pd
 import pytest
 
 from metapop import DataError, MetapopWarning, read_cases, read_flows, read_regions
-from tests.tables.files import save, triples
+from tests.tables.files import save, triples, workbook
 
 FLOWS = "origin,destination,flow\nA,B,10\n"
 
@@ -80,3 +83,31 @@ def test_no_column_of_regions_is_lost_to_a_namesake(tmp_path):
     path = save(tmp_path, "code,residents,population,geometry\nA,3000,5000,POINT (1 2)\n")
     kept = {"population": 3000, "population.1": 5000, "geometry": "POINT (1 2)"}
     assert read_regions(path, population="residents").loc["A"].to_dict() == kept
+
+
+def test_a_day_that_overrules_a_column_of_days_is_told():
+    table = pd.DataFrame({"date": ["2021-01-01", "2021-01-02"], "region": ["A", "B"], "cases": 1})
+    with pytest.warns(MetapopWarning, match="column 'date' has several dates"):
+        assert list(read_cases(table, date="2020-05-05").index) == [pd.Timestamp("2020-05-05")]
+
+
+def test_a_decimal_comma_leaves_the_numbers_of_a_workbook_alone(tmp_path):
+    path = workbook(tmp_path, {"flows": [["from", "to", "flow"], ["A", "B", 1.125], ["B", "A", 2]]})
+    assert read_flows(path, decimal=",")["flow"].tolist() == [1.125, 2]
+
+
+def test_a_hidden_table_is_not_called_empty(tmp_path):
+    path = workbook(
+        tmp_path, {"cover": [["Flows"]], "data": [["from", "to", "flow"], ["A", "B", 2]]}
+    )
+    book = openpyxl.load_workbook(path)
+    book["data"].sheet_state = "hidden"
+    book.save(path)
+    with pytest.raises(DataError, match="hidden sheets: 'data'. Name one with sheet='data'"):
+        read_flows(path)
+
+
+@pytest.mark.parametrize("source", [io.StringIO(FLOWS), pd.Series([1, 2])])
+def test_what_is_no_path_is_not_called_a_missing_file(source):
+    with pytest.raises(DataError, match=f"a {type(source).__name__} is not read"):
+        read_cases(source)
