@@ -2,6 +2,7 @@
 
 import datetime
 import math
+import re
 from collections.abc import Callable, Mapping
 from decimal import Decimal
 from fractions import Fraction
@@ -77,10 +78,10 @@ def _encode_collection(value: Any) -> Any:
 
 
 def _dates(days: list[str]) -> pd.DatetimeIndex:
-    try:
-        return pd.DatetimeIndex(days, name="date")
-    except (TypeError, ValueError):  # the offset changes with summer time
+    offsets = [re.search(r"T.*([-+].*)", day) for day in days]
+    if len({offset and offset[1] for offset in offsets}) > 1:  # as when summer time begins
         return pd.DatetimeIndex([pd.Timestamp(day).tz_localize(None) for day in days], name="date")
+    return pd.DatetimeIndex(days, name="date")
 
 
 def _series(index: pd.Index, values: list[Any], name: Any = None) -> pd.Series:
