@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from pandas.api.types import is_scalar
+from pandas.api.types import is_hashable, is_scalar
 
 from metapop import tables
 from metapop._support import is_number, spelt, warn
@@ -75,9 +75,8 @@ def warn_of_other_keys(
     wanted = set(map(tables.code_number, labels or range(1, len(nodes) + 1)))
     keys = list(map(tables.code_number, nodes))
     first = next(iter(nodes.values()))
-    for name in (
-        name for name in first if name != "population" and tables.code_number(first[name])
-    ):
+    numbered = [name for name in first if name != "population" and tables.code_number(first[name])]
+    for name in numbered:
         codes = [tables.code_number(node.get(name)) for node in nodes.values()]
         distinct = None not in codes and len(set(codes)) == len(codes)
         if distinct and wanted <= set(codes) and codes != keys:
@@ -155,8 +154,8 @@ def _as_if_saved(regions: pd.DataFrame, key: Any) -> pd.DataFrame:
     """Label both axes with text, and blank the lists and the like, which name no region."""
     columns = {}
     for position, (header, column) in enumerate(regions.items()):
-        named = header == key or tables.is_usual(header, "key")
-        odd = column.dtype == object and not named and not all(map(is_scalar, column))
+        fits = is_hashable if tables.is_usual(header, "key") else is_scalar
+        odd = column.dtype == object and header != key and not all(map(fits, column))
         columns[position] = np.full(len(column), np.nan) if odd else column.array
     headers = [str(header) or "?" for header in regions.columns]
     return pd.DataFrame(columns, index=list(map(str, regions.index))).set_axis(headers, axis=1)
