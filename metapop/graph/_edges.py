@@ -11,7 +11,8 @@ from metapop._support import arguments, counted, day_text, listing, warn
 from metapop.errors import GraphError, MetapopError
 from metapop.graph._fill import filled
 from metapop.graph._network import DailyValues, RegionIndex, checked_days
-from metapop.tables import MAX_CELLS, FlowRows, as_code
+from metapop.graph._nodes import is_absent
+from metapop.tables import MAX_CELLS, FlowRows
 
 _CODE_AND_NAME = (
     re.compile(r"[(\[]?(?P<code>[A-Za-z0-9.]+)[)\]]?[-–:_| ]+(?P<name>.+)"),
@@ -21,19 +22,10 @@ _CODE_AND_NAME = (
 
 
 class CodeMatcher:
-    """Finds regions by key, name or alias, and by codes that a spreadsheet made numbers of."""
+    """Finds regions as their index does, and by labels that hold both a code and a name."""
 
     def __init__(self, index: RegionIndex) -> None:
         self._index = index
-        self._by_number: dict[str, list[int]] = {}
-        for position, key in enumerate(index.keys):
-            if (code := as_code(str(key))).isdigit():
-                self._by_number.setdefault(code.lstrip("0"), []).append(position)
-
-    def exact(self, label: object) -> int | None:
-        found = self._index.find(label)
-        found = self._index.find(as_code(str(label))) if found is None else found
-        return self._by_code_and_name(str(label)) if found is None else found
 
     def knows(self, label: object) -> bool:
         try:
@@ -42,9 +34,8 @@ class CodeMatcher:
             return True
 
     def find(self, label: object) -> int | None:
-        found, code = self.exact(label), as_code(str(label))
-        same = self._by_number.get(code.lstrip("0"), []) if code.isdigit() else []
-        return same[0] if found is None and len(same) == 1 else found
+        found = self._index.find(label)
+        return self._by_code_and_name(str(label)) if found is None else found
 
     def _by_code_and_name(self, label: str) -> int | None:
         """Find "01 North" or "North (01)", if the code and the name are those of one region."""
@@ -56,8 +47,13 @@ class CodeMatcher:
         return None
 
 
-def on_regions(rows: FlowRows, index: RegionIndex, source: str, *, skipping: bool) -> FlowRows:
-    """Return the rows with the regions' keys as their labels, perhaps `skipping` unknown ones."""
+def on_regions(
+    rows: FlowRows, index: RegionIndex, source: str, *, skipping: bool, whole: bool
+) -> FlowRows:
+    """Return the rows with the regions' keys as their labels, perhaps `skipping` unknown ones.
+
+    `whole` says that the rows hold all the people, and no flow is a Series kept elsewhere.
+    """
     matcher, found = CodeMatcher(index), []
 
     def first_use(label: int) -> str:
@@ -72,15 +68,16 @@ def on_regions(rows: FlowRows, index: RegionIndex, source: str, *, skipping: boo
     known = ~(np.isin(rows.origin, unknown) | np.isin(rows.destination, unknown))
     if unknown and skipping and known.any():
         names = listing(repr(rows.labels[number]) for number in unknown)
+        share = f", with {rows.flow[~known].sum() / (rows.flow.sum() or 1):.1%} of the people,"
         warn(
-            f"{first_use(unknown[0])}: left out {counted(int((~known).sum()), 'flow')}, with "
-            f"{rows.flow[~known].sum() / (rows.flow.sum() or 1):.1%} of the people, to or from "
-            f"regions that are not in {source}: {names}."
+            f"{first_use(unknown[0])}: left out {counted(int((~known).sum()), 'flow')}"
+            f"{share * whole} to or from regions that are not in {source}: {names}."
         )
         rows = rows.take(known)
     elif unknown:
         label, *others = (rows.labels[number] for number in unknown)
         hint = index.near_miss(label) or " Add it there."
+        hint = " The cell is empty: fill it in." if is_absent(label) else hint
         if len(unknown) == len(found) > 1:
             keys = listing(map(repr, index.keys), 3)
             hint = f" The keys are {keys}. If those are the wrong ones, give {arguments(key=...)}."
@@ -94,7 +91,7 @@ def on_regions(rows: FlowRows, index: RegionIndex, source: str, *, skipping: boo
     if padded := [
         i
         for i, label in enumerate(rows.labels)
-        if found[i] is not None and matcher.exact(label) is None
+        if index.exact(label) is None and index.find(label) is not None
     ]:
         pairs = (f"{rows.labels[i]} as {index.keys[positions[i]]}" for i in padded)
         warn(f"{first_use(padded[0])}: leading zeros differ. Took {listing(pairs, 3)}.")

@@ -2,7 +2,7 @@
 
 import dataclasses
 import os
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -31,7 +31,8 @@ def flow_rows(flows: Any, index: RegionIndex) -> tuple[tables.FlowRows, dict[int
         names = (
             ["origin", "destination"] if flows.index.names == [None, None] else flows.index.names
         )
-        flows = flows.rename_axis(names).rename("flow").to_frame()
+        commuters = tables.hints(str(flows.name), "commuters")
+        flows = flows.rename_axis(names).rename("commuters" if commuters else "flow").to_frame()
     if isinstance(flows, pd.DataFrame):
         return _frame_rows(flows, index) if len(flows) else _triple_rows([])[0], None
     if isinstance(flows, Mapping) and all(isinstance(pair, tuple) for pair in flows):
@@ -75,7 +76,7 @@ def _triple_rows(items: list[Any]) -> tuple[tables.FlowRows, dict[int, Any]]:
     columns = np.empty((3, len(items)), dtype=object)
     varying = {}
     for position, item in enumerate(items):
-        if not isinstance(item, tuple | list) or len(item) != 3:
+        if not isinstance(item, Sequence) or isinstance(item, str | bytes) or len(item) != 3:
             raise GraphError(f"flows[{position}] is {item!r:.80}. {_FORMS}")
         origin, destination, flow = item
         if isinstance(flow, pd.Series | np.ndarray | list | tuple):
@@ -98,6 +99,7 @@ def _frame_rows(frame: pd.DataFrame, index: RegionIndex) -> tables.FlowRows:
 
         rows = _rows(frame["origin"], frame["destination"], frame["flow"], _days(days), locate)
         rows.warn_of_shares()
+        rows.warn_of_totals()
         return dataclasses.replace(rows, commuting=frame.attrs.get("commuting", ()))
     # Whole numbers in the index are row numbers, unless the columns are those regions too.
     labelled = len(frame.columns) and all(map(CodeMatcher(index).knows, frame.columns))
@@ -134,6 +136,8 @@ def _is_tidy(frame: pd.DataFrame) -> bool:
     plain = frame.columns.is_unique and not any(frame.index.names) and frame.index.dtype.kind == "i"
     if not plain or None in ends or kinds.pop("flow", "O") not in "iuf":
         return False
+    if frame[list(kinds)].isna().any(axis=None):
+        return False
     if kinds == {"date": "M"}:
         return bool(frame["date"].dt.year.between(tables.FIRST_YEAR, tables.LAST_YEAR).all())
     return not kinds or (kinds == {"day": "i"} and bool((frame["day"].abs() < 10_000).all()))
@@ -144,7 +148,7 @@ def _days(column: pd.Series | None) -> np.ndarray | None:
         return None
     if column.dtype.kind == "i":
         return column.to_numpy(dtype=np.int64)
-    return column.dt.tz_localize(None).dt.normalize().to_numpy(dtype="datetime64[ns]")
+    return pd.DatetimeIndex(column).tz_localize(None).normalize().to_numpy(dtype="datetime64[ns]")
 
 
 def _holds_triples(frame: pd.DataFrame, index: RegionIndex) -> bool:

@@ -39,7 +39,13 @@ def observed_cases(table: Mapping[str, Any], path: Path, G: nx.DiGraph, model: M
 
 def _within_dates(cases: pd.DataFrame, table: Mapping[str, Any], path: Path) -> pd.DataFrame:
     days = {k: as_day(day, k, DataError) for k, day in picked(table, "since", "until").items()}
-    kept = cases.sort_index().loc[days.get("since") : days.get("until")]
+    if days and not isinstance(cases.index, pd.DatetimeIndex):
+        raise DataError(f"since and until are dates, but {path} has day numbers. Leave them out.")
+    # As Python's dates, which reach further than pandas' nanoseconds.
+    first, last = (days[k].date() if k in days else None for k in ("since", "until"))  # type: ignore[union-attr]
+    kept = cases.sort_index()
+    if days:
+        kept = kept[[(first or day) <= day <= (last or day) for day in kept.index.date]]
     if kept.empty:
         raise DataError(
             f"since and until leave no day of {path}, which runs from "

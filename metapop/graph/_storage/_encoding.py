@@ -52,13 +52,14 @@ def encode_graph(network: Network) -> EncodedGraph:
         return found
 
     own, flows = dict(network.attributes), network.edge_values
-    if own.get("crs") is not None:
-        own["crs"] = checked_crs(own["crs"]).to_string()
+    read, crs = _shapes_and_crs(network)
+    if crs is not None:
+        own["crs"] = checked_crs(crs).to_string()
     if own.get("dates") is not None:
         own["dates"] = checked_days(own["dates"], "G.graph['dates']")
     shapes, regions = [], []
-    for node, people in zip(network.nodes, network.population, strict=True):
-        shapes.append(node["geometry"] if hasattr(node.get("geometry"), "geom_type") else None)
+    for node, people, shape in zip(network.nodes, network.population, read, strict=True):
+        shapes.append(node["geometry"] if hasattr(node.get("geometry"), "geom_type") else shape)
         exact = {} if isinstance(node["population"], int | np.integer) else {"population": people}
         regions.append(saved(node | exact, None if shapes[-1] is None else "geometry"))
     edges = [[edge, saved(extras, "flow")] for edge, extras in network.edge_extras.items()]
@@ -91,6 +92,15 @@ def pieces(values: np.ndarray, lengths: np.ndarray) -> list[np.ndarray]:
     if values.shape != (lengths.sum(),) or (lengths < 0).any():
         raise ValueError("its arrays do not fit each other")
     return [values[a:b] for a, b in itertools.pairwise([0, *lengths.cumsum().tolist()])]
+
+
+def _shapes_and_crs(network: Network) -> tuple[Any, Any]:
+    crs = network.attributes.get("crs")
+    if all(node.get("geometry") is None for node in network.nodes):
+        return [None] * len(network.nodes), crs
+    from metapop.graph._shapes import read_shapes
+
+    return read_shapes(network.index, network.nodes, crs, needed=False)
 
 
 def _keys(network: Network) -> list[Any]:

@@ -2,11 +2,16 @@
 
 import datetime
 import math
+import re
 from collections.abc import Callable, Mapping
+from decimal import Decimal
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
 import pandas as pd
+
+from metapop._support import is_whole
 
 _TAG = "$type"
 
@@ -17,6 +22,12 @@ def encode(value: Any) -> Any:
         value = pd.Timestamp(value)
     elif isinstance(value, np.generic):
         value = value.item()
+    elif value is pd.NA:
+        value = math.nan
+    elif isinstance(value, pd.Period) and value.freqstr == "D":
+        value = value.start_time
+    elif isinstance(value, Decimal | Fraction):
+        value = int(value) if is_whole(value) else float(value)
     if isinstance(value, float) and not math.isfinite(value):
         return _tagged("float", repr(value))
     if value is None or isinstance(value, bool | int | float | str):
@@ -34,7 +45,7 @@ def encode(value: Any) -> Any:
 
 
 def decode(data: Any) -> Any:
-    """Undo `encode`. Damaged data raises KeyError, TypeError or ValueError."""
+    """Undo `encode`. Damaged data can raise any error."""
     if isinstance(data, list):
         return [decode(item) for item in data]
     if not isinstance(data, dict):
@@ -66,6 +77,13 @@ def _encode_collection(value: Any) -> Any:
     raise TypeError(type(value).__name__)
 
 
+def _dates(days: list[str]) -> pd.DatetimeIndex:
+    offsets = [re.search(r"T.*([-+].*)", day) for day in days]
+    if len({offset and offset[1] for offset in offsets}) > 1:  # as when summer time begins
+        return pd.DatetimeIndex([pd.Timestamp(day).tz_localize(None) for day in days], name="date")
+    return pd.DatetimeIndex(days, name="date")
+
+
 def _series(index: pd.Index, values: list[Any], name: Any = None) -> pd.Series:
     return pd.Series(values, index=index if name is None else index.rename(name))
 
@@ -78,7 +96,7 @@ _DECODERS: dict[str, Callable[[Any], Any]] = {
     "tuple": tuple,
     "set": set,
     "frozenset": frozenset,
-    "dates": lambda days: pd.DatetimeIndex(days, name="date"),
+    "dates": _dates,
     "index": pd.Index,
     "series": lambda parts: _series(*parts),
     "array": np.array,

@@ -10,13 +10,15 @@ from metapop.tables._cells import (
     Table,
     Test,
     as_code,
+    code_number,
     could_be_date,
     is_missing,
     is_numeric,
+    near_name,
     period_in,
 )
 from metapop.tables._formats import cell_text
-from metapop.tables._shapes import Layout, holds_words, is_day
+from metapop.tables._shapes import Layout, heads_places, holds_words, is_day
 
 HIDDEN = {"-999", "-9999", "-999.0", "-9999.0"}
 NOBODY = {"", "-", "–", "—"}
@@ -64,9 +66,10 @@ def _matching(table: Table, column: int, wanted: list[str]) -> np.ndarray:
             f"{arguments(where=...)} lists nothing for {table.name(column)!r}. Give a value."
         )
     if absent:
+        near = near_name if heads_places(table, column) else did_you_mean
         problem = (
             f"{table.source}: no row that is left has {listing(map(repr, absent))} in column "
-            f"{table.name(column)!r}.{did_you_mean(absent[0], texts)} It holds "
+            f"{table.name(column)!r}.{near(absent[0], texts)} It holds "
             f"{listing(map(repr, texts))}. Check {arguments(where=...)}."
         )
         if not kept.any():
@@ -77,8 +80,7 @@ def _matching(table: Table, column: int, wanted: list[str]) -> np.ndarray:
 
 def _plain(text: str) -> str:
     """50 asks for 050 too, since a number in a program has no leading zero."""
-    code = as_code(text.strip()).casefold()
-    return code.lstrip("0") or "0" if code.isdigit() else code
+    return code_number(text) or as_code(text.strip()).casefold()
 
 
 def readable(layout: Layout, *, blank: str = "missing") -> tuple[Layout, np.ndarray | None]:

@@ -94,3 +94,23 @@ def test_a_column_of_words_leaves_the_places_to_the_points():
     with pytest.warns(mp.MetapopWarning, match="region 'A' is 'round'.*1 other region"):
         node = mp.region_graph(table(["round", "flat"], lat=5, lon=[8, 9])).nodes["B"]
     assert node["geometry"] == Point(9, 5)
+
+
+@pytest.mark.parametrize("form", ["WKT", "hex WKB", "GeoJSON"])
+def test_a_csv_file_gives_its_shapes(form, tmp_path):
+    table(map(FORMS[form], SHAPES)).to_csv(tmp_path / "regions.csv", index=False)
+    G = mp.region_graph(tmp_path / "regions.csv")
+    assert mp.aggregate(G, BOTH).nodes["X"]["geometry"].equals(box(0, 0, 2, 1))
+
+
+def test_shapes_are_never_the_keys():
+    assert list(mp.region_graph(table(shapely.to_wkt(SHAPES)).drop(columns="code"))) == [0, 1]
+
+
+@forms
+def test_a_graph_made_by_hand_is_saved_with_its_shapes(written, tmp_path):
+    G = by_hand(map(written, SHAPES))
+    mp.write_graph(G, tmp_path)
+    mp.simulate(G, mp.models.SI(beta=0), initial={"A": {"I": 1}}, days=1).save(tmp_path / "run.nc")
+    for back in mp.read_graph(tmp_path), mp.load_result(tmp_path / "run.nc").to_graph():
+        assert [shape for _, shape in back.nodes(data="geometry")] == SHAPES
