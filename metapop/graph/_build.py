@@ -130,7 +130,7 @@ def connect(
         i, j = rows.origin[position], rows.destination[position]
         if i != j:
             values = checked_series(value, fill, rows.describe(position))
-            G.edges[index.keys[i], index.keys[j]]["flow"] = values
+            G[index.keys[i]][index.keys[j]]["flow"] = values
     network = _network.Network(G)
     network.outflow()
     network.inflow()

@@ -88,11 +88,11 @@ def ingest_tables(
     files: list[str], regions: Path, geometry: Path | None, out: Path, options: Mapping[str, Any]
 ) -> tuple[list[str], list[Path]]:
     """Write the graph folder. Return an account of the import, and the files written."""
+    earlier = graph_files(as_path(out))  # first, since it finishes a write that was stopped
     paths, others = (
         tables.expand_paths(files),
         [path for path in (regions, geometry, options["labels"]) if path],
     )
-    earlier = graph_files(as_path(out))
     took_in_earlier = (as_path(out) / MANIFEST).resolve() in {path.resolve() for path in paths}
     paths = tables.apart_from(paths, others + earlier * took_in_earlier)
     G, readings, flows = graph_from_files(regions, paths, geometry, options)

@@ -73,13 +73,13 @@ def gravity_flows(
             f"regions {first} and {second} have the same centre, so gravity between them has no "
             "bound. Merge them with aggregate, or give each a point of its own."
         )
-    people = network.population
-    pulls = (np.where(people > 0, people**power, 0) for power in (origin_power, destination_power))
-    flow = np.outer(*pulls) / distance**distance_power
+    people, powers = network.population, map(float, (origin_power, destination_power))
+    pulls = (np.where(people > 0, people**power, 0) for power in powers)
+    flow = np.outer(*pulls) / distance ** float(distance_power)
     np.fill_diagonal(flow, 0)
     if share is not None:
-        constant = share * people.sum() / flow.sum() if flow.any() else 0
-    return _long_table(network, flow * constant)
+        constant = float(share) * people.sum() / flow.sum() if flow.any() else 0
+    return _long_table(network, flow * float(constant or 0))
 
 
 def radiation_flows(regions: Any, *, share: float) -> pd.DataFrame:
@@ -121,7 +121,7 @@ def radiation_flows(regions: Any, *, share: float) -> pd.DataFrame:
         within = own + np.cumsum(on_ring)
         pull = others / ((within - on_ring) * within)[ring]
         if pull.any():
-            flow[i] = share * own * pull / pull.sum()
+            flow[i] = float(share) * own * pull / pull.sum()
     return _long_table(network, flow)
 
 

@@ -38,14 +38,14 @@ def observed_cases(table: Mapping[str, Any], path: Path, G: nx.DiGraph, model: M
 
 
 def _within_dates(cases: pd.DataFrame, table: Mapping[str, Any], path: Path) -> pd.DataFrame:
-    days = {k: as_day(day, k, DataError) for k, day in picked(table, "since", "until").items()}
-    if days and not isinstance(cases.index, pd.DatetimeIndex):
+    if not (limits := picked(table, "since", "until")):
+        return cases
+    if not isinstance(cases.index, pd.DatetimeIndex):
         raise DataError(f"since and until are dates, but {path} has day numbers. Leave them out.")
-    # As Python's dates, which reach further than pandas' nanoseconds.
-    first, last = (days[k].date() if k in days else None for k in ("since", "until"))  # type: ignore[union-attr]
-    kept = cases.sort_index()
-    if days:
-        kept = kept[[(first or day) <= day <= (last or day) for day in kept.index.date]]
+    # As text, which sorts as dates do and reaches further than pandas' nanoseconds.
+    days = {key: day_text(as_day(day, key, DataError)) for key, day in limits.items()}
+    first, last = days.get("since", "0"), days.get("until", "9999-99")
+    kept = cases[[first <= day_text(day) <= last for day in cases.index]]
     if kept.empty:
         raise DataError(
             f"since and until leave no day of {path}, which runs from "

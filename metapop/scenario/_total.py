@@ -47,7 +47,9 @@ def total_of(cases: pd.DataFrame, path: Path, index: RegionIndex, meaning: Meani
             f"the total of {path} is compared with the whole graph, but has no series for "
             f"{lacking}. If it does not count them, leave total out."
         )
-    return cases.sum(axis=1, skipna=False)
+    total = cases.sum(axis=1, skipna=False)
+    total.attrs = cases.attrs
+    return total
 
 
 def _measure(name: str) -> str:

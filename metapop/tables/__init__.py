@@ -1,6 +1,6 @@
 """Files as people save them, read into tidy tables."""
 
-from ._cases import read_cases
+from ._cases import FIRST_DAY, read_cases
 from ._cells import FIRST_YEAR, LAST_YEAR, BadValue, Table, Unreadable, as_code, date_in_name
 from ._cells import code_number, near_name, parse_dates, parse_number, place
 from ._flow_rows import POPULATION, FlowRows, shared_codes

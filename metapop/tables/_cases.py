@@ -13,6 +13,10 @@ from metapop.tables import _rows, _shapes
 from metapop.tables._cells import Table, Unreadable, as_code
 from metapop.tables._formats import Columns, Options, check_cells
 from metapop.tables._shapes import Layout
+from metapop.tables._vocabulary import hints
+
+# Among the attrs of cases under a header such as week_start: one of those first days.
+FIRST_DAY = "metapop_first_day"
 
 
 def read_cases(
@@ -65,7 +69,7 @@ def read_cases(
 
 
 def _load(paths: Any, options: Options) -> pd.DataFrame:
-    files, parts = _rows.sources(paths, "the cases"), []
+    files, parts, day_headers = _rows.sources(paths, "the cases"), [], set()
 
     def recognise(table: Table) -> Layout:
         return _shapes.case_layout(table, lambda: _rows.day_in_names(table, several=len(files) > 1))
@@ -76,12 +80,15 @@ def _load(paths: Any, options: Options) -> pd.DataFrame:
             with _rows.shown(layout):
                 parts.append(_counts(layout))
             _rows.warn_of_idle_arguments(layout)
+            day_headers.add("" if layout.day is None else layout.table.header[layout.day])
     if len({part["day"].dtype.kind for _, part in parts}) > 1:
         raise DataError(
             f"some of {len(files):,} files have dates, and some day numbers. Keep one kind."
         )
     cases = _by_date_and_region(parts, options.combine)
     _rows.warn_of_other_year(options, cases.index.to_numpy())
+    if cases.index.dtype.kind == "M" and all(hints(each, "first day") for each in day_headers):
+        cases.attrs[FIRST_DAY] = day_text(cases.index[-1])
     return cases
 
 

@@ -86,3 +86,12 @@ def test_weekly_totals_take_a_period(new):
     weeks = {name: each.resample("W").sum() for name, each in parts(new).items()}
     assert "give period = 7" in remarks(weeks)
     assert first_cases(weeks, "period = 7") == pytest.approx(100, rel=1e-3)
+
+
+def test_since_and_until_may_be_any_dates(new):
+    wide = "since = 0001-01-01\nuntil = 9999-12-31"
+    assert first_cases(parts(new), wide) == pytest.approx(100, rel=1e-3)
+    with pytest.raises(mp.DataError, match="leave no day"):
+        first_cases(parts(new), "until = 0001-01-01")
+    with pytest.raises(mp.DataError, match="has day numbers"):
+        first_cases({"A": new.set_axis(pd.RangeIndex(1, 29, name="day"))}, wide)

@@ -103,7 +103,9 @@ def _named_chances(quantiles: Any) -> dict[str, float]:
     chances = one_or_several(quantiles)
     if not all(is_number(chance) and 0 < chance < 1 for chance in chances):
         raise DataError(f"quantiles is {quantiles!r:.60}. Give numbers above 0 and below 1.")
-    return {f"q{'0' * int(chance < 0.1)}{100 * chance:.10g}": chance for chance in chances}
+    return {
+        f"q{'0' * int(chance < 0.1)}{100 * chance:.10g}": chance for chance in map(float, chances)
+    }
 
 
 def _check_series(infected: Any, index: RegionIndex, origin: int) -> None:
@@ -125,6 +127,7 @@ def _by_day(infected: pd.Series) -> pd.Series:
     days = as_days(infected.index)
     if days is None or days.has_duplicates:
         raise DataError("infected needs an index of distinct dates or day numbers.")
+    infected = infected.astype(object).map(lambda cell: float(cell) if is_number(cell) else cell)
     people = pd.to_numeric(infected, errors="coerce").to_numpy(float, na_value=np.nan)
     return pd.Series(people, days).sort_index()
 

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from metapop._support import day_text, listing
-from metapop.engine import Inputs, Meaning, Record, by_position, periods_of
+from metapop.engine import Inputs, Meaning, Record, by_position, periods_of, series_numbers
 from metapop.errors import DataError, GraphError
 
 TOTAL = -1  # in place of a region: all of them together
@@ -94,7 +94,7 @@ def read_observations(
         )
     if observed.empty:
         raise DataError("observed is empty. Check the days and regions that were selected.")
-    periods = periods_of(observed.index, period, meaning)
+    periods = periods_of(observed, period, meaning)
     notes += periods.doubts
     rows, regions = _rows(periods.last, inputs), np.array(_regions(observed, inputs))
     order = np.argsort(rows)
@@ -168,8 +168,7 @@ def _regions(observed: Any, inputs: Inputs) -> list[int]:
 
 
 def _numbers(table: pd.DataFrame) -> np.ndarray:
-    columns = [pd.to_numeric(column.astype(object), errors="coerce") for _, column in table.items()]
-    values = np.column_stack([column.to_numpy(float, na_value=np.nan) for column in columns])
+    values = np.column_stack([series_numbers(column) for _, column in table.items()])
     bad = ~np.isfinite(values) & table.notna().to_numpy()
     if bad.any():
         row, column = np.argwhere(bad)[0]

@@ -49,6 +49,10 @@ class TableReader:
         if labels.name == "day" or isinstance(labels, pd.DatetimeIndex):
             return True
         if all(self.index.find(label) is not None for label in labels):
+            # 1, 2, 3 can stand for the keys 01, 02, 03, but are days if they cover the run.
+            padded = any(self.index.exact(label) is None for label in labels)
+            if padded and labels.name != "region" and self._days().isin(labels).all():
+                return True
             self._check_not_days(labels, what)
             return False
         if pd.api.types.is_integer_dtype(labels):
@@ -99,6 +103,8 @@ def series_numbers(values: pd.Series) -> np.ndarray:
     """Return floats, with NaN for what is not a number. Pandas would count a date's ticks."""
     if values.dtype.kind in "mMc":
         return np.full(len(values), np.nan)
+    if values.dtype.kind == "O":  # pandas does not take a Fraction for a number
+        values = values.astype(object).map(lambda v: float(v) if is_number(v) else v)
     return pd.to_numeric(values, errors="coerce").to_numpy(float, na_value=np.nan)
 
 

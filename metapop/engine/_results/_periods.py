@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 
 from metapop._support import arguments, as_dates, is_whole
-from metapop.engine._inputs import MAX_DAYS, series_numbers
+from metapop.engine._inputs import MAX_DAYS, ONE_DAY, series_numbers
 from metapop.engine._results._meaning import Meaning
 from metapop.errors import DataError
+from metapop.tables import FIRST_DAY
 
 SINCE_PREVIOUS = "since_previous"
 
@@ -19,16 +20,18 @@ class Periods(NamedTuple):
     doubts: list[str]
 
 
-def periods_of(labels: pd.Index, period: object, meaning: Meaning | None) -> Periods:
+def periods_of(
+    observed: pd.Series | pd.DataFrame, period: object, meaning: Meaning | None
+) -> Periods:
     """Place observations of a quantity, if it is known, by their labels and `period`."""
-    stated = _checked(period, meaning)
+    stated, labels = _checked(period, meaning), observed.index
     own = _as_periods(labels)
     if own is None:
         dates = as_dates(labels)
         last = labels if dates is None else dates
-        if stated != SINCE_PREVIOUS:
-            return Periods(last, None if stated is None else np.full(len(last), stated), [])
-        return Periods(last, _gaps(last), [])
+        if stated is None:
+            return Periods(last, None, [])
+        return _by_labels(last, stated, observed.attrs.get(FIRST_DAY))
     last = own.end_time.normalize()
     days = (last - own.start_time.normalize()).days.to_numpy() + 1
     if isinstance(stated, int) and (days != stated).any():
@@ -46,6 +49,23 @@ def periods_of(labels: pd.Index, period: object, meaning: Meaning | None) -> Per
         f"{arguments(period=SINCE_PREVIOUS)}, and multiply any mean by its number of days."
     )
     return Periods(last, None, [doubt])
+
+
+def _by_labels(labels: pd.Index, period: int | str, first_day: str | None) -> Periods:
+    """`first_day` is one of the dates, if their file said that periods begin on them."""
+    dates = labels if isinstance(labels, pd.DatetimeIndex) and len(labels) else None
+    # Dates that the user has moved since no longer begin a period.
+    apart = None if dates is None or first_day is None else (dates - pd.Timestamp(first_day)).days
+    if isinstance(period, int):
+        begin = dates is not None and apart is not None and not (apart % period).any()
+        last = labels + (period - 1) * ONE_DAY if begin else labels
+        return Periods(last, np.full(len(labels), period), [])
+    begin = dates is not None and ((dates.day == 1).all() or (apart is not None and 0 in apart))
+    doubt = (
+        "the dates of observed seem to be the first days of their periods, but each is taken as "
+        "the last. Date each row by its last day."
+    )
+    return Periods(labels, _gaps(labels), [doubt] * bool(begin))
 
 
 def _checked(period: object, meaning: Meaning | None) -> int | str | None:

@@ -28,5 +28,5 @@ def assemble_graph(
     keys, ends = list(nodes), zip(origin.tolist(), destination.tolist(), flows, strict=True)
     G.add_edges_from((keys[i], keys[j], {"flow": flow}) for i, j, flow in ends)
     for edge, further in (extras or {}).items():
-        G.edges[keys[origin[edge]], keys[destination[edge]]].update(further)
+        G[keys[origin[edge]]][keys[destination[edge]]].update(further)
     return G

@@ -40,7 +40,9 @@ class Network:
         dates = G.graph.get("dates")
         if dates is not None:
             dates = checked_days(dates, "G.graph['dates']")
-        self.edge_values = DailyValues(self._read_edges(G), dates, self._describe_flow)
+        flows = self._read_edges(G)
+        describe = functools.partial(_describe_flow, self.index, self.origin, self.destination)
+        self.edge_values = DailyValues(flows, dates, describe)
         self.outflow_values = self._node_values("outflow", dates)
         self.inflow_values = self._node_values("inflow", dates)
         daily = self.edge_values, self.outflow_values, self.inflow_values
@@ -112,14 +114,16 @@ class Network:
 
     def _node_values(self, attribute: str, dates: pd.Index | None) -> DailyValues:
         values = [node.get(attribute, 0.0) for node in self.nodes]
-        return DailyValues(values, dates, functools.partial(self._describe_node, attribute))
+        return DailyValues(values, dates, functools.partial(_describe_node, self.index, attribute))
 
-    def _describe_node(self, attribute: str, i: int) -> str:
-        return f"the {attribute} of region {self.index.label(i)}"
 
-    def _describe_flow(self, edge: int) -> str:
-        label = self.index.label
-        return f"the flow {label(self.origin[edge])} -> {label(self.destination[edge])}"
+# Not methods: they would tie a Network and its flows in a reference cycle.
+def _describe_node(index: RegionIndex, attribute: str, i: int) -> str:
+    return f"the {attribute} of region {index.label(i)}"
+
+
+def _describe_flow(index: RegionIndex, origin: np.ndarray, destination: np.ndarray, e: int) -> str:
+    return f"the flow {index.label(origin[e])} -> {index.label(destination[e])}"
 
 
 def checked_coupling(coupling: object) -> str:

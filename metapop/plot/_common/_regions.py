@@ -135,7 +135,7 @@ def as_numbers(series: pd.Series, what: str) -> tuple[np.ndarray, bool]:
         numbers[present] = dates.to_numpy("datetime64[D]").astype(float)
         return numbers, True
     for label, value in zip(series.index[present], known, strict=True):
-        if not (is_number(value) or isinstance(value, bool)) or not np.isfinite(value):
+        if not (is_number(value) or isinstance(value, bool)) or not np.isfinite(float(value)):
             raise DataError(
                 f"{what} has {value!r:.60} for {label!r}. Give finite numbers or dates, and NaN "
                 "where there is none."

@@ -116,7 +116,7 @@ def number(value: float) -> str:
     """Write a number with thousands separators, and no more digits than a reader needs."""
     if 1e-7 <= abs(value) < 1e-4:
         return np.format_float_positional(value, 4, fractional=False, trim="-")
-    return f"{value:,.0f}" if abs(value) >= 999.95 else f"{value:.4g}"
+    return f"{float(value):,.0f}" if abs(value) >= 999.95 else f"{float(value):.4g}"
 
 
 def percent(share: float) -> str:

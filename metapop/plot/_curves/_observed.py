@@ -54,13 +54,13 @@ def on_days(
         if period is not None:
             warn("period is not used, since it is about observed, and there is none.")
         return points, False
-    labels = next(iter(points.values())).index
-    days, lengths, doubts = periods_of(labels, period, outcome.meaning(quantity))
+    first = next(iter(points.values()))
+    days, lengths, doubts = periods_of(first, period, outcome.meaning(quantity))
     numbered = pd.api.types.is_numeric_dtype(days)
     if numbered == outcome.dated or not (numbered or isinstance(days, pd.DatetimeIndex)):
         kind = "dates" if outcome.dated else "day numbers"
         raise DataError(
-            f"observed is indexed by {listing(labels, 2)}, but the run counts in {kind}. "
+            f"observed is indexed by {listing(first.index, 2)}, but the run counts in {kind}. "
             f"Index it by {kind}."
         )
     lengths = np.ones(len(days)) if lengths is None else lengths

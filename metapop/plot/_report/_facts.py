@@ -70,7 +70,7 @@ def _intervention(change: Intervention, outcome: Outcome, words: Words) -> str:
     effects = [f"{name} = {_amount(value)}" for name, value in (change.params or {}).items()]
     effects += [f"{name} × {_amount(value)}" for name, value in (change.scale or {}).items()]
     if change.travel is not None:
-        effects.append(f"{_DIRECTIONS[change.direction]} × {change.travel:g}")
+        effects.append(f"{_DIRECTIONS[change.direction]} × {float(change.travel):g}")
     where = "everywhere"
     if change.regions is not None:
         places = outcome.regions.positions(change.regions)

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
-from metapop._support import Refusal, arguments
+from metapop._support import Refusal, arguments, shortage_reported
 from metapop.errors import DataError
 from metapop.tables._cells import Table, Unreadable
 from metapop.tables._formats import Options
@@ -21,7 +21,8 @@ _MOST_STEPS = 4
 def advised(read: Callable[[Options], T], options: Options) -> T:
     """Read, and on a refusal try its advice, so that the error names all that is needed."""
     try:
-        return read(options)
+        with shortage_reported("the table", "Split the file, or keep fewer columns.", DataError):
+            return read(options)
     except Refusal as refusal:
         problem, mark, rows = str(refusal).partition(_SHOWN)
         needed = _all_needed(read, options, refusal.advice)

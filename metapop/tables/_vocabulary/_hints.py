@@ -82,6 +82,8 @@ _HINTS = {
     "備考",
     "date": "period periodid periodcode periodname date dates *datum* fecha* data dt day dia jour "
     "giorno dato time timestamp tarih tanggal дата 日期 时间 日付 年月日 날짜 일자 기준일",
+    "first day": "start* begin* *beginn commenc* from inicio ini debut inizio desde von 开始 起始 "
+    "開始 시작",
     "stamp": "creat* *updat* erstellt* export* download* extrac* version load* publish* modif* "
     "release* vintage retriev* generat* *datenstand* actualiz* atualiz* 更新 制表 生成 导出 下载 "
     "创建 爬取 采集",

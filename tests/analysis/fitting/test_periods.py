@@ -53,6 +53,19 @@ def test_rows_at_uneven_gaps_total_the_days_since_the_row_before(daily):
         assert_recovered(reports.fillna(1e6), period="since_previous")
 
 
+def test_a_file_may_say_that_its_dates_begin_their_weeks(daily, tmp_path):
+    weeks = daily.resample("W").sum().shift(-6, "D").rename_axis("week_start")
+    weeks.to_csv(tmp_path / "cases.csv")
+    cases = mp.read_cases(tmp_path / "cases.csv")
+    assert_recovered(cases, period=7)
+    assert_recovered(cases.shift(6, "D"), period=7)
+    for observed in (cases, daily.resample("MS").sum()):
+        with pytest.warns(mp.MetapopWarning) as caught:
+            mp.plot.curves(SIM.run(), "incidence(I)", observed=observed, period="since_previous")
+        plt.close()
+        assert "first days of their periods" in str(caught[0].message)
+
+
 def test_the_advice_for_weekly_totals_names_the_period(daily):
     weeks = daily.resample("W").sum()
     with pytest.warns(mp.MetapopWarning) as caught:
