@@ -121,7 +121,7 @@ shares = st.recursive(
 @couplings
 @methods
 @settings(max_examples=6)
-@given(seeds, counts | shares | st.builds("log({})".format, counts))
+@given(seeds, counts | shares | st.builds("log(1 + {})".format, counts))
 def test_a_total_over_regions_is_the_expression_on_the_summed_counts(method, coupling, seed, text):
     result = run(world(seed, coupling), method)
     sums = {name: result[name].sum(axis=1).to_numpy()[1:] for name in ("S", "I", "N", "infected")}

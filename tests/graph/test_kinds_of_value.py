@@ -161,10 +161,10 @@ def test_a_gap_among_nullable_days_is_named():
         mp.region_graph(PEOPLE, flows)
 
 
-def test_parameters_by_period_are_saved(tmp_path):
+def test_parameters_by_period_are_saved_by_date(tmp_path):
     beta = pd.Series([0.1, 0.2, 0.3], DAYS.to_period("D"))
     mp.write_graph(mp.region_graph({"A": {"population": 9, "params": {"beta": beta}}}), tmp_path)
-    assert mp.read_graph(tmp_path).nodes["A"]["params"]["beta"].equals(beta)
+    assert mp.read_graph(tmp_path).nodes["A"]["params"]["beta"].equals(beta.set_axis(DAYS))
 
 
 @pytest.mark.parametrize(

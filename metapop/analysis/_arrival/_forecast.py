@@ -17,7 +17,7 @@ from metapop._support import (
     shortage_reported,
     warn,
 )
-from metapop.engine import ONE_DAY, days_at, days_between, region_labels
+from metapop.engine import ONE_DAY, days_at, days_between, region_labels, series_numbers
 from metapop.errors import DataError, GraphError
 from metapop.graph import Network, RegionIndex, warn_of_estimates
 
@@ -127,9 +127,7 @@ def _by_day(infected: pd.Series) -> pd.Series:
     days = as_days(infected.index)
     if days is None or days.has_duplicates:
         raise DataError("infected needs an index of distinct dates or day numbers.")
-    infected = infected.astype(object).map(lambda cell: float(cell) if is_number(cell) else cell)
-    people = pd.to_numeric(infected, errors="coerce").to_numpy(float, na_value=np.nan)
-    return pd.Series(people, days).sort_index()
+    return pd.Series(series_numbers(infected), days).sort_index()
 
 
 def _one_day(days: pd.Index) -> Any:

@@ -94,8 +94,9 @@ def make_calendar(network: Network, start: object, end: object, days: object) ->
     state_date, elapsed = state_time(network)
     if not isinstance(first, pd.Timestamp):
         first = _default_start(network, state_date, last, count)
-    if state_date is not None and first != state_date:
-        elapsed = 0
+    if first is not None and state_date is not None and first != state_date:
+        # The end of one day is the morning of the next, so that date continues the run too.
+        elapsed = elapsed + 1 if elapsed and first.toordinal() == state_date.toordinal() + 1 else 0
     return Calendar(rows_from(first, _length(network, first, last, count, elapsed)), elapsed)
 
 

@@ -28,7 +28,7 @@ def continuing_doubts(
 ) -> Iterator[str]:
     """Word a warning about each. A graph that is no result's has none."""
     date, elapsed = state_time(network)
-    if calendar.elapsed != elapsed:
+    if elapsed and not calendar.elapsed:
         yield (
             f"the graph holds the state of {day_text(date)}, and start is "
             f"{day_text(calendar.rows[0])}. So the state is moved to that date, and t starts again "

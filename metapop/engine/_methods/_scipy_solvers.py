@@ -158,7 +158,12 @@ class _System:
         flows = sparse.csc_matrix((flow, (destination, origin)), shape=(regions + 1,) * 2)
         moving = flows[:regions, :regions] @ sparse.diags(share) - sparse.diags(leave)
         weights = np.append(weight, np.zeros(self.shape[0] - len(weight)))
-        return sparse.kron(sparse.diags(weights), moving, format="csc")
+        jacobian = sparse.kron(sparse.diags(weights), moving, format="csc")
+        if travel.coupling == COUNTS:  # one more traveller in a compartment takes another's seat
+            parts = (sparse.diags(each * share) for each in weights[:, None] * state)
+            seats = sparse.vstack([moving @ part for part in parts])
+            jacobian -= sparse.kron(weights[None], seats, format="csc")
+        return jacobian
 
 
 def _finishes(solver: Any, most_steps: int, least: np.ndarray) -> bool:

@@ -1,6 +1,6 @@
 """The days that each observation covers."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -53,14 +53,15 @@ def periods_of(
 
 def _by_labels(labels: pd.Index, period: int | str, first_day: str | None) -> Periods:
     """`first_day` is one of the dates, if their file said that periods begin on them."""
-    dates = labels if isinstance(labels, pd.DatetimeIndex) and len(labels) else None
+    dates: Any = labels
+    dated = isinstance(labels, pd.DatetimeIndex) and len(labels) > 0
     # Dates that the user has moved since no longer begin a period.
-    apart = None if dates is None or first_day is None else (dates - pd.Timestamp(first_day)).days
+    apart = (dates - pd.Timestamp(first_day)).days if dated and first_day else None
     if isinstance(period, int):
-        begin = dates is not None and apart is not None and not (apart % period).any()
-        last = labels + (period - 1) * ONE_DAY if begin else labels
+        begin = apart is not None and not (apart % period).any()
+        last = dates + (period - 1) * ONE_DAY if begin else labels
         return Periods(last, np.full(len(labels), period), [])
-    begin = dates is not None and ((dates.day == 1).all() or (apart is not None and 0 in apart))
+    begin = dated and ((dates.day == 1).all() or (apart is not None and 0 in apart))
     doubt = (
         "the dates of observed seem to be the first days of their periods, but each is taken as "
         "the last. Date each row by its last day."

@@ -120,9 +120,10 @@ def _prepared(path: Path, options: Options) -> dict[str, Source]:
             f"{path} is not a file of boundaries. Give GeoJSON, a shapefile (.shp or .zip) or "
             "a GeoPackage."
         )
-    if not path.is_file():
-        raise missing_file(path)
-    check_size(path, path.stat().st_size)
+    with reading(path):
+        if not path.is_file():
+            raise missing_file(path)
+        check_size(path, path.stat().st_size)
     if path.suffix.lower() == ".zip":
         with damage_reported(lambda e: _torn(path, e)), zipfile.ZipFile(path) as archive:
             return _zipped(path, archive, options)

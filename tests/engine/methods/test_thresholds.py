@@ -11,6 +11,14 @@ from tests.plain_cases import one
 TEN = {"A": {"I": 10}}
 
 
+@pytest.fixture
+def evaluations(monkeypatch):
+    """Count the derivatives that SciPy's solvers ask for."""
+    calls, slope = [], _scipy_solvers._System.slope
+    monkeypatch.setattr(_scipy_solvers._System, "slope", lambda *a: calls.append(1) or slope(*a))
+    return calls
+
+
 def capped(contacts, **options):
     return mp.Model([f"S -> I: {contacts} * S * I / N", "I -> R: 0.2 * I"], **options)
 
@@ -80,9 +88,16 @@ def switching(t, state, params):
         (mp.Model(["S -> I: 1e9 * I / S + 1000 * S"]), "S would fall below|divides by a count"),
     ],
 )
-def test_a_day_that_cannot_be_crossed_is_given_up_early(model, message, monkeypatch):
-    calls, slope = [], _scipy_solvers._System.slope
-    monkeypatch.setattr(_scipy_solvers._System, "slope", lambda *a: calls.append(1) or slope(*a))
+def test_a_day_that_cannot_be_crossed_is_given_up_early(model, message, evaluations):
     with pytest.raises(mp.SimulationError, match=message):
         mp.simulate(one(), model, initial=TEN, days=60)
-    assert len(calls) < 8000
+    assert len(evaluations) < 8000
+
+
+def test_head_counts_that_mix_regions_in_an_instant_take_few_steps(evaluations):
+    G = mp.region_graph({"A": 1e6, "B": 3e6}, [("A", "B", 1e11), ("B", "A", 1e11)])
+    model = mp.models.SIR(beta=0.4, gamma=0.2)
+    found = mp.simulate(G, model, initial=TEN, days=2)["I"].sum(axis=1)
+    together = mp.simulate(mp.region_graph({"A": 4e6}), model, initial=TEN, days=2)["I"]["A"]
+    np.testing.assert_allclose(found, together, rtol=1e-5)
+    assert len(evaluations) < 2000

@@ -14,10 +14,12 @@ def april():
     return mp.simulate(one(), SIR, initial=FIRST, start="2024-01-01", days=100).to_graph()
 
 
-def test_another_start_is_said_to_restart_the_clock(april):
+def test_the_clock_carries_on_or_is_said_to_restart(april):
     assert mp.simulate(april, SIR, start="2024-04-10", days=5)["t"].iloc[0, 0] == 100
-    with pytest.warns(mp.MetapopWarning, match="2024-04-10.* t starts again at 0, not at 100"):
-        assert mp.simulate(april, SIR, start="2024-04-11", days=5)["t"].iloc[0, 0] == 0
+    assert mp.simulate(april, SIR, start="2024-04-11", days=5)["t"].iloc[0, 0] == 101
+    for start in ("2024-04-09", "2024-04-12"):
+        with pytest.warns(mp.MetapopWarning, match="2024-04-10.* t starts again at 0, not at 100"):
+            assert mp.simulate(april, SIR, start=start, days=5)["t"].iloc[0, 0] == 0
     anew = april.copy()
     del anew.graph["date"], anew.graph["elapsed"]
     assert mp.simulate(anew, SIR, start="2024-04-11", days=5)["t"].iloc[0, 0] == 0
