@@ -41,17 +41,21 @@ class Pooling:
         inputs, operate = list(map(self._lifted, arguments)), RESULT_OPERATIONS[operation]
         kind = self._kinds.combined(operation, *(each.kind for each in inputs))
         values = operate(*(each.values for each in inputs))
+        if operation == "*" and not inputs[0].kind.pooled:
+            inputs.reverse()
+        if operation in ("+", "negate", ACCUMULATE):
+            return _Pooled(kind, values, operate(*(_as_term(each, kind) for each in inputs)))
+        if operation in ("*", "/") and not inputs[1].kind.pooled:  # each region's own factor
+            return _Pooled(kind, values, operate(inputs[0].parts, inputs[1].values))
         if kind.people == 1 or not kind.pooled:
             return self._of(kind, values)
         totals = [each.parts.sum(axis=1, keepdims=True) for each in inputs]
-        if operation == "*" and not inputs[0].kind.pooled:
-            inputs, totals = inputs[::-1], totals[::-1]
         if operation in ("*", "/"):
-            # A factor of one region scales that region's part.
-            other = totals[1] if inputs[1].kind.pooled else inputs[1].values
-            return _Pooled(kind, values, operate(inputs[0].parts, other))
-        if operation in ("+", "negate", ACCUMULATE):
-            return _Pooled(kind, values, operate(*(each.parts for each in inputs)))
-        return self._of(kind._replace(people=0), operate(*totals))._replace(
-            kind=kind, values=values
-        )
+            return _Pooled(kind, values, operate(inputs[0].parts, totals[1]))
+        return _Pooled(kind, values, self._of(Kind(), operate(*totals)).parts)
+
+
+def _as_term(term: _Pooled, whole: Kind) -> np.ndarray:
+    """Beside counts, a parameter is each region's own count. The 1 of log(1 + I) is added once."""
+    is_count = whole.people == 1 and not term.kind.pooled and term.kind.number is None
+    return term.values if is_count else term.parts

@@ -49,6 +49,7 @@ def test_numbers_of_people_are_added_up(unequal, text):
     [
         ("100 * (I + R) / N", "100 * (I + R)", "N"),
         ("I / N * share", "I * share", "N"),
+        ("(I + share) / N", "I + share", "N"),
         ("I / size", "I", "size"),
         ("1 - S / N", "I + R", "N"),
         ("R / cumulative(I)", "R", "cumulative(I)"),
