@@ -104,7 +104,7 @@ def test_names_in_another_order_leave_a_random_run_its_distribution(coupling):
 
 
 counts = st.recursive(
-    st.sampled_from(["S", "I", "N", "infected", "cumulative(E)"]),
+    st.sampled_from(["S", "I", "N", "infected", "cumulative(I)"]),
     lambda inner: st.builds("({} + 3 * {})".format, inner, inner),
     max_leaves=3,
 )
@@ -125,8 +125,8 @@ shares = st.recursive(
 def test_a_total_over_regions_is_the_expression_on_the_summed_counts(method, coupling, seed, text):
     result = run(world(seed, coupling), method)
     sums = {name: result[name].sum(axis=1).to_numpy()[1:] for name in ("S", "I", "N", "infected")}
-    sums["E"] = result["cumulative(E)"].sum(axis=1).to_numpy()[1:]
-    functions = {"cumulative": lambda total: total, "min": np.minimum, "log": np.log}
+    sums["total"] = result["cumulative(I)"].sum(axis=1).to_numpy()[1:]
+    functions = {"cumulative": lambda _: sums["total"], "min": np.minimum, "log": np.log}
     ax = mp.plot.curves(result, text)
     plt.close(ax.figure)
     np.testing.assert_allclose(ax.lines[0].get_ydata()[1:], eval(text, functions | sums), atol=1e-7)
