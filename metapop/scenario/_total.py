@@ -13,6 +13,7 @@ from metapop.graph import RegionIndex
 from metapop.tables import hints
 
 _CHOOSE = "List the series to add with regions in [fit]."
+_MEASURES = ("other count", "running total", "ratio", "population")
 _MOST_SERIES_SEARCHED = 400
 
 
@@ -54,7 +55,7 @@ def total_of(cases: pd.DataFrame, path: Path, index: RegionIndex, meaning: Meani
 
 def _measure(name: str) -> str:
     """Tell what a header says was counted. Those of "cases_north" and "cases_south" agree."""
-    return next((kind for kind in ("other count", "ratio", "population") if hints(name, kind)), "")
+    return next((kind for kind in _MEASURES if hints(name, kind)), "")
 
 
 def _sums_of_others(cases: pd.DataFrame, candidates: list[str]) -> list[str]:

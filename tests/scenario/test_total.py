@@ -59,6 +59,7 @@ def test_parts_of_the_graph_are_added_with_no_remark(new):
 def test_another_measure_is_named(new):
     assert "deaths may be no regions" in remarks({"cases": new, "deaths": new // 5})
     assert "tests may be no regions" in remarks(parts(new) | {"tests": new * 9})
+    assert "cumulative may be no regions" in remarks(parts(new) | {"cumulative": new.cumsum()})
 
 
 def test_a_sum_under_any_name_is_named_and_can_be_left_out(new):

@@ -39,7 +39,7 @@ def unused_attributes(
             if name == "model":
                 yield from _other_model(place, values, model)
             if place != _EDGE:
-                yield from _named_after_parameter(place, name, values, tables)
+                yield from _named_after_parameter(place, name, values, model, tables)
             if place == _NODE and initial is not None and name in model.compartments[1:]:
                 yield from _named_after_compartment(name, values, initial, model)
     if "time_away" in network.attributes and network.coupling != "commuting":
@@ -72,20 +72,33 @@ def _other_model(place: str, values: list[Any], model: Model) -> Iterator[str]:
 
 
 def _named_after_parameter(
-    place: str, name: str, values: list[Any], tables: Tables
+    place: str, name: str, values: list[Any], model: Model, tables: Tables
 ) -> Iterator[str]:
     # One letter in the other case is as a rule something else.
     alike = [each for each in tables if len(name) > 1 and each.casefold() == name.casefold()]
     for parameter in [name] if name in tables else alike[:1]:
-        table = tables[parameter]
-        stated = table.size > 1 or _agree(values, table[0])
-        if _some_are(values, _AMOUNT) and not stated:
+        if _some_are(values, _AMOUNT) and not _serves(
+            values, tables[parameter], model.params[parameter]
+        ):
             given = f"dict(G.nodes(data={name!r}))" if place == _NODE else f"G.graph[{name!r}]"
             yield (
                 f"{place} attribute {name!r} is not used for the parameter {parameter!r}. To use "
                 f"it, give params={{{parameter!r}: {given}}}, or in a scenario put its values "
                 "under [params]. If it is something else, rename it."
             )
+
+
+def _serves(values: list[Any], table: np.ndarray, default: Any) -> bool:
+    """Tell whether a parameter has these values, or has been given others as fine as these."""
+    if not _some_are(values, float):
+        return len(table) > 1
+    if table.shape[1] != len(values) or table.shape[1] == 1:
+        return _agree(values, table[:1])
+    left = [
+        v if is_number(default) and used == default else None
+        for v, used in zip(values, table[0], strict=True)
+    ]
+    return not _some_are(left, float) or _agree(left, table[0])
 
 
 def _named_after_compartment(

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from metapop._support import check_memory, day_text, is_whole, size_text
+from metapop._support import day_text, free_memory, is_whole, size_text
 from metapop.engine._inputs import Inputs, Tables, check_given, days_run, state_from_table
 from metapop.engine._methods import METHODS, Workspace
 from metapop.engine._results import COMPARTMENTS, Result, as_result, region_labels
@@ -133,17 +133,16 @@ def _stream(seed: int, inputs: Inputs) -> np.random.SeedSequence:
 
 def _new_history(shape: tuple[int, ...]) -> np.ndarray:
     size = 8 * math.prod(shape)
-    advice = (
-        "Run fewer days at a time, and continue from to_graph(). If earlier results fill the "
-        "memory, let go of them: an ensemble does so with keep=."
-    )
-    if size > _UNASKED_BYTES:
-        check_memory(size, "the result", advice, SimulationError)
     try:
+        if size > _UNASKED_BYTES and size > 0.9 * free_memory():
+            raise MemoryError  # a cgroup would grant the array, and end the process as it fills
         history = np.empty(shape)
     except MemoryError:
         raise SimulationError(
-            f"there is not enough memory for a result of {size_text(size)}. {advice}"
+            f"there is not enough memory for a result of {size_text(size)}: the limits on this "
+            f"process leave {size_text(free_memory())}. Run fewer days at a time, and continue "
+            "from to_graph(). If earlier results fill the memory, let go of them, as an "
+            "ensemble does with keep=."
         ) from None
     history[0] = 0.0
     return history

@@ -29,6 +29,7 @@ _HINTS = {
     "到達 终点 終點 迄 去向 迁入 流入 工作地 到着 着地 転入 移動後 従業地 도착 전입",
     "disease": "inciden* dengue covid* corona* flu influenza ili measles cholera ebola malaria",
     "tally": "new nuev* nov* neu* daily cum* total* current* delta 新增 累计 现有",
+    "running total": "cum cumul* acumul* accumul* kumul* 累计 累計 누적",
     "route": "route routes ruta rota strecke pair pr od 航线",
     "after a move": "current present actual actuel* 现",
     "work": "pow work workplace* workers *commut* wgeocode *arbeitsort* *pendl* werk* forens* "

@@ -23,6 +23,14 @@ def test_a_column_named_after_a_parameter_is_named_with_advice_that_works(name):
     assert run(G, params={"beta": dict(G.nodes(data=name))})["beta"].loc[1].tolist() == [0.1, 0.9]
 
 
+@pytest.mark.parametrize("beta", [0.7, {"A": 0.1}, pd.Series(0.3, pd.RangeIndex(1, 4, name="day"))])
+def test_it_is_named_if_the_values_that_are_given_leave_some_of_it_out(beta):
+    with pytest.warns(mp.MetapopWarning, match="'beta' is not used"):
+        run(with_column("beta", [0.1, 0.9]), params={"beta": beta})
+    doubled = run(with_column("beta", [0.1, 0.9]), params={"beta": {"A": 0.2, "B": 1.8}})
+    assert doubled["beta"].loc[1].tolist() == [0.2, 1.8]
+
+
 def test_reproduction_numbers_name_it_too():
     G = with_column("beta", [0.1, 0.9])
     with pytest.warns(mp.MetapopWarning, match="'beta' is not used"):

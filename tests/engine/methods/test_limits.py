@@ -21,7 +21,7 @@ with pytest.raises(mp.SimulationError, match="50,001 days x 20,000 regions .* li
     mp.simulate(G, model, days=50_000)
 with pytest.raises(mp.SimulationError, match="1,000,000,000 days. Give from 1 to 100,000"):
     mp.simulate(G, model, days=10**9)
-with pytest.raises(mp.SimulationError, match="the result would take 4.8 GB, .* under the limit"):
+with pytest.raises(mp.SimulationError, match="not enough memory for a result of 4.8 GB"):
     mp.simulate(G, model, days=5000)
 with pytest.raises(mp.SimulationError, match="^200 runs would take 1.9 GB, .* keep="):
     mp.Simulator(G, model, days=9, method="stochastic").ensemble(200)
