@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from metapop._support import as_days, day_literal, day_text, is_number, listing
+from metapop._support import as_days, check_memory, day_literal, day_text, is_number, listing
 from metapop.errors import GraphError
 
 # Values converted at a time: enough for speed, few enough to add little to peak memory.
 _CHUNK = 2048
+_NUMBERS_AT_A_TIME = 500_000
 
 
 class DailyValues:
@@ -39,6 +40,8 @@ class DailyValues:
     def table(self, days: pd.Index | None) -> np.ndarray:
         """Return (days, values), or one row if no value changes with time."""
         rows = len(days) if self.calendars and days is not None else 1
+        what = f"a table of {len(self.given):,} flows on {rows:,} days"
+        check_memory(8 * rows * len(self.given), what, "Use fewer days or regions.", GraphError)
         table = np.empty((rows, len(self.given)))
         for span, block in self.blocks(days, np.arange(len(self.given))):
             table[:, span] = block
@@ -77,10 +80,12 @@ class DailyValues:
         return means
 
     def by_calendar(self) -> Iterator[tuple[pd.Index, np.ndarray, np.ndarray]]:
-        """Yield each calendar, the positions of its values, and those as (values, days)."""
+        """Yield a calendar, the positions of some of its values, and those as (values, days)."""
         for number, days in enumerate(self.calendars):
-            members = np.flatnonzero(self.calendar_of == number)
-            yield days, members, self._checked(self._stack(members).T, members, days).T
+            own = np.flatnonzero(self.calendar_of == number)
+            step = max(1, _NUMBERS_AT_A_TIME // len(days))
+            for members in np.split(own, range(step, len(own), step)):
+                yield days, members, self._checked(self._stack(members).T, members, days).T
 
     def _calendar_mark(self, i: int, value: Any) -> object:
         if isinstance(value, pd.Series):
