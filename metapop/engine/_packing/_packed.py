@@ -4,11 +4,16 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
 
+from metapop._support import day_text
 from metapop.engine._inputs import Inputs, Tables, check_size, check_time_away
 from metapop.engine._packing._flows import FlowOrder, aligned_zeros, pack_travel, region_order
 from metapop.engine._packing._kernel_arrays import BLOCK, LANES, Parameters, Scratch, Travel
 from metapop.engine._packing._program import CompiledModel, compile_model
+from metapop.errors import GraphError, ModelError
+
+_LARGEST = 1e60  # several such factors can be multiplied
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,10 +61,28 @@ def pack(inputs: Inputs, flow_order: FlowOrder, old: Packed | None) -> Packed:
     if old and _flows_rest_on(old.inputs, old.flow_order) == _flows_rest_on(inputs, flow_order):
         return Packed(inputs, flow_order, compiled, old.order, old.travel)
     order = region_order(network)
-    travel = pack_travel(inputs, order, flow_order)
+    with np.errstate(over="ignore", invalid="ignore"):
+        travel = pack_travel(inputs, order, flow_order)
     first_days = inputs.calendar.steps[np.unique(travel.region_row, return_index=True)[1]]
+    _check_range(inputs, travel, first_days)
     check_time_away(network, inputs.model, travel.departures, first_days)
     return Packed(inputs, flow_order, compiled, order, travel)
+
+
+def _check_range(inputs: Inputs, travel: Travel, days: pd.Index) -> None:
+    """Kernels check no bounds, so a product that overflowed could send them outside an array."""
+    for name, weight in inputs.model.travel.items():
+        if not 1 / _LARGEST < weight < _LARGEST:
+            raise ModelError(f"the travel weight of {name} is {weight:g}. Give one nearer to 1.")
+    busiest = np.maximum(travel.departures, travel.inflow)
+    with np.errstate(over="ignore", invalid="ignore"):
+        sound = (busiest < _LARGEST) & (travel.departures * travel.per_person < _LARGEST)
+    for row, i in np.argwhere(~sound)[:1]:
+        raise GraphError(
+            f"the travel of region {inputs.network.index.label(i)} on {day_text(days[row])} is too "
+            f"large to reckon with: {busiest[row, i]:g} people a day, for a population of "
+            f"{inputs.network.population[i]:g}. Check those, and any intervention's travel."
+        )
 
 
 def _flows_rest_on(inputs: Inputs, flow_order: FlowOrder) -> object:

@@ -83,7 +83,7 @@ class Kinds:
 
 
 def as_kind(value: Any) -> Kind:
-    return value if isinstance(value, Kind) else Kind(factors=frozenset([""]), number=value)
+    return value if isinstance(value, Kind) else Kind(factors=frozenset([""]), number=float(value))
 
 
 def _joined(kinds: list[Kind]) -> Kind:

@@ -5,6 +5,8 @@ import sys
 
 import pytest
 
+import metapop as mp
+
 CAPPED = """
 import resource
 import networkx as nx, numpy as np, psutil, pytest
@@ -43,3 +45,16 @@ with pytest.raises(mp.SimulationError, match="the flows would hold 60,000 days")
 def test_sizes_past_the_limits_are_refused_under_a_cap_on_memory_and_time():
     done = subprocess.run([sys.executable, "-c", CAPPED], capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
+
+
+@pytest.mark.parametrize("method", ["ode", "daily", "stochastic"])
+@pytest.mark.parametrize("coupling", ["counts", "rates", "commuting"])
+@pytest.mark.parametrize(
+    ("population", "factor", "weight"), [(100, 1e308, 1), (1e-320, 1, 1), (100, 1, 1e308)]
+)
+def test_travel_that_overflows_never_reaches_a_kernel(method, coupling, population, factor, weight):
+    G = mp.region_graph({"A": population, "B": 100}, [("A", "B", 5)], coupling=coupling)
+    model = mp.Model(["S -> I: 0 * S"], travel={"S": weight, "I": 1})
+    plan = mp.Intervention(2, travel=factor)
+    with pytest.raises(mp.MetapopError, match="region 'A' on day .* too large|travel weight of S"):
+        mp.Simulator(G, model, days=3, method=method, interventions=[plan])
