@@ -152,7 +152,7 @@ def sync_folder(folder: Path) -> None:
 def _write_plan(part: Part, parts: Sequence[Part]) -> None:
     folder, draft = part.scratch.parent, part.scratch / _PLAN
     plan = part._asdict() | {"scratch": part.scratch.name}
-    plan["all"] = [_relative(each.scratch, folder) for each in parts]
+    plan["all"] = [relative_path(each.scratch, folder) for each in parts]
     draft.mkdir()
     (part.scratch / _OLD).mkdir()
     sync_folder(part.scratch / _READY)
@@ -164,8 +164,8 @@ def _write_plan(part: Part, parts: Sequence[Part]) -> None:
     sync_folder(part.scratch)
 
 
-def _relative(path: Path, folder: Path) -> str:
-    """So that a plan still holds when its folder is moved or copied."""
+def relative_path(path: Path, folder: Path) -> str:
+    """Write a path so that it still holds when the folder is moved or copied."""
     try:
         return Path(os.path.relpath(path, folder)).as_posix()
     except ValueError:  # on another drive

@@ -79,7 +79,7 @@ def aggregate(G: nx.Graph, groups: Mapping[Any, Hashable] | pd.Series | str) -> 
 
 
 def _group_labels(network: Network, groups: Any) -> list[Hashable]:
-    index, unknown = network.index, []
+    index, strangers = network.index, []
     if isinstance(groups, str):
         labels = [node.get(f"{groups}_label", node.get(groups)) for node in network.nodes]
         if all(label is None for label in labels):
@@ -87,14 +87,15 @@ def _group_labels(network: Network, groups: Any) -> list[Hashable]:
             raise GraphError(f"no region has an attribute {groups!r} to group by.{hint}")
     elif isinstance(groups, Mapping | pd.Series):
         labels = [None] * len(index)
-        unknown = [region for region in groups.keys() if index.find(region) is None]  # noqa: SIM118
         for region, label in groups.items():
             i = index.find(region)
-            if i is not None and labels[i] is not None and labels[i] != label:
+            if i is None:
+                strangers.append((region, label))
+            elif labels[i] is not None and labels[i] != label:
                 raise GraphError(
                     f"region {index.label(i)} is put in both {labels[i]!r} and {label!r}. Keep one."
                 )
-            if i is not None and not is_absent(label):
+            elif not is_absent(label):
                 labels[i] = label
     else:
         raise GraphError(
@@ -104,6 +105,7 @@ def _group_labels(network: Network, groups: Any) -> list[Hashable]:
     lacking = [
         i for i, label in enumerate(labels) if is_absent(label) or not isinstance(label, Hashable)
     ]
+    unknown = [region for region, _ in strangers]
     strays = f"groups has regions that are not in the graph: {listing(map(repr, unknown))}."
     strays = strays + index.near_miss(unknown[0]) if unknown else ""
     if lacking:
@@ -113,10 +115,7 @@ def _group_labels(network: Network, groups: Any) -> list[Hashable]:
             + (strays and f" Also, {strays}")
         )
     # A lookup table may cover other groups too.
-    strangers = set(unknown)
-    if strangers and any(
-        label in labels for region, label in groups.items() if region in strangers
-    ):
+    if any(label in labels for _, label in strangers):
         warn(f"{strays} They add nobody to their groups.")
     return labels
 

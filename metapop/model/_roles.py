@@ -37,15 +37,17 @@ def store_doubts(model: Model, coupling: str | None) -> list[str]:
     """Word where a store is taken for people. `coupling` is None if nobody travels."""
     equations = equations_of(model)
     fillers = [each for each in equations.transitions if _fills_a_store(equations, each)]
-    doubts = (doubt for each in fillers for doubt in _doubts_of(model, each, coupling))
+    stores = {each.target for each in fillers}
+    people = [each for each in model.compartments if each not in stores]
+    doubts = (doubt for each in fillers for doubt in _doubts_of(model, each, people, coupling))
     return list(dict.fromkeys(doubts))
 
 
-def _doubts_of(model: Model, filler: Transition, coupling: str | None) -> list[str]:
+def _doubts_of(
+    model: Model, filler: Transition, people: list[str], coupling: str | None
+) -> list[str]:
     equations, name, doubts = equations_of(model), filler.target, []
     rates = [each.rate for each in equations.transitions if each.source is not None]
-    stores = {each.target for each in equations.transitions if _fills_a_store(equations, each)}
-    people = [each for each in model.compartments if each not in stores]
     cause = f"nobody enters {name} from another compartment, so it seems not to hold people"
     uses_n = "N" in equations.reached([each for rate in rates for each in names_in(rate)])
     if uses_n and "N" in equations.helpers and "N" not in equations.define:
@@ -68,8 +70,9 @@ def _doubts_of(model: Model, filler: Transition, coupling: str | None) -> list[s
 def _fills_a_store(equations: Equations, transition: Transition) -> bool:
     """A store is a tally or an environment: people add to it, but none of them is ever in it."""
     name = str(transition.target)
-    alone = name != equations.compartments[0] and _linked(equations, name) == {name}
-    return transition.source is None and alone and _involves_others(equations, transition)
+    if transition.source is not None or name == equations.compartments[0]:
+        return False
+    return _linked(equations, name) == {name} and _involves_others(equations, transition)
 
 
 def _involves_others(equations: Equations, transition: Transition) -> bool:

@@ -2,7 +2,6 @@
 
 import hashlib
 import json
-import os
 import platform
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
@@ -11,7 +10,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from metapop import __version__
-from metapop._support import as_path, finish_writes, staged_folder
+from metapop._support import as_path, finish_writes, relative_path, staged_folder
 from metapop.graph import MANIFEST
 from metapop.scenario._scenario import Scenario
 from metapop.tables import reading
@@ -56,7 +55,7 @@ def checksums(inputs: list[Path], folder: Path) -> dict[str, str]:
     sums = {}
     for path in inputs:
         with reading(path), path.open("rb") as file:
-            sums[_relative(path, folder)] = hashlib.file_digest(file, "sha256").hexdigest()
+            sums[relative_path(path, folder)] = hashlib.file_digest(file, "sha256").hexdigest()
     return sums
 
 
@@ -90,10 +89,3 @@ def last_record(out: Path, key: str, kind: type = dict) -> Any:
         return kind(json.loads((out / RECORD).read_bytes())[key])
     except (OSError, ValueError, TypeError, KeyError):
         return kind()
-
-
-def _relative(path: Path, folder: Path) -> str:
-    try:
-        return Path(os.path.relpath(path, folder)).as_posix()
-    except ValueError:  # on another drive
-        return path.as_posix()

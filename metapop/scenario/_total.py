@@ -62,17 +62,18 @@ def _sums_of_others(cases: pd.DataFrame, candidates: list[str]) -> list[str]:
     """Find series that equal all the rest together, nearly, or two or more of them exactly."""
     table = cases.dropna()
     found, everything = [], table.sum(axis=1)
+    searched = table.shape[1] - 1 < min(len(table), _MOST_SERIES_SEARCHED)
     for name in candidates if table.shape[1] > 2 and len(table) > 2 else ():
-        own, rest = table[name], table.drop(columns=name)
+        own = table[name]
         # A national series often holds a few cases of no known region.
         whole = (2 * own - everything).abs().sum() <= 0.01 * own.sum()
-        searched = rest.shape[1] < min(len(table), _MOST_SERIES_SEARCHED)
-        if own.sum() > 20 and (whole or (searched and _is_sum_of_some(own, rest))):
+        if own.sum() > 20 and (whole or (searched and _is_sum_of_some(table, name))):
             found.append(name)
     return found
 
 
-def _is_sum_of_some(own: pd.Series, rest: pd.DataFrame) -> bool:
+def _is_sum_of_some(table: pd.DataFrame, name: str) -> bool:
+    own, rest = table[name], table.drop(columns=name)
     smaller = rest.loc[:, rest.le(own, axis=0).all() & rest.ne(own, axis=0).any()].to_numpy()
     if smaller.shape[1] < 2:
         return False

@@ -103,20 +103,19 @@ def run_ensemble(
             f"all {len(rows):,} runs will be the same, because method {solver.method!r} has no "
             "chance in it. Use method='stochastic', or give a DataFrame of parameter values."
         )
-    stale = job.overrides.doubts(runs.attrs.get(MEANT_FOR)) if labels else []
-    for doubt in stale:
-        warn(doubt)
+    warnings = job.overrides.doubts(runs.attrs.get(MEANT_FOR)) if labels else []
+    for warning in warnings:
+        warn(warning)
     with progress("Running", len(rows)) as advance:
         began = time.perf_counter()
         items, kept = _first_run(job, rows)
         seconds = time.perf_counter() - began
-        # Each thread has a whole run in hand, and a copy of some of it.
-        in_hand = (
-            2 * history * min(workers, len(rows) - 1) * (keep is not None and executor is None)
-        )
-        _check_memory(
-            len(rows), (len(rows) - 1) * (_size(items[0][0]) if keep else history) + in_hand
-        )
+        left = len(rows) - 1
+        needed = left * (_size(items[0][0]) if keep else history)
+        if keep is not None and executor is None:
+            # Each thread has a whole run in hand, and a copy of some of it.
+            needed += 2 * history * min(workers, left)
+        _check_memory(len(rows), needed)
         advance(1)
         even_shares = len(rows) // (8 * workers)
         size = max(1, min(int(_SECONDS_A_BATCH / max(seconds, 1e-6)), even_shares))
@@ -131,12 +130,12 @@ def run_ensemble(
             for k, (h, tables) in enumerate(items)
         ]
     varied = dict(zip(job.overrides.labels, rows.T, strict=True))
-    stale += [estimates_text(inputs.network, doubts)] if doubts else []
+    warnings += [estimates_text(inputs.network, doubts)] if doubts else []
     record = replace(
         solver.record(inputs.initial[None], {}, seed),
         calendar=inputs.calendar,
         parameters=inputs.schedule.applied_to(inputs.tables),
-        warnings=(*solver.warnings, *stale),
+        warnings=(*solver.warnings, *warnings),
         varied=varied,
         kept=kept,
     )
@@ -155,6 +154,7 @@ def _first_run(job: Job, rows: np.ndarray) -> tuple[list[Any], str | None]:
         for text in known if isinstance(kept, pd.DataFrame) else ():
             if kept.equals(pd.DataFrame(record.values(text), record.calendar.rows, record.regions)):
                 found.append(text)
+                break
         return kept
 
     return replace(job, keep=compared)((0, rows[:1])), next(iter(found), None)

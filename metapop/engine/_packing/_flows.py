@@ -34,8 +34,7 @@ def pack_travel(inputs: Inputs, order: np.ndarray, flow_order: FlowOrder) -> Tra
         slots = _edge_orders.by_origin(network, order, first_flows)
         return _packed(inputs, slots, with_outflow=True)
     if flow_order == "blocks" and (blocks := _edge_orders.in_blocks(network, order)):
-        with np.errstate(over="ignore", invalid="ignore"):
-            travel = _packed(inputs, blocks, np.float32)
+        travel = _packed(inputs, blocks, np.float32)
         # Where people turn over more than once a day, rounding would outgrow the tolerance.
         heaviest = max(inputs.model.travel.values(), default=0.0)
         if (heaviest * travel.departures <= network.population).all():

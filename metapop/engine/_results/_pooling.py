@@ -31,8 +31,9 @@ class Pooling:
 
     def _of(self, kind: Kind, values: Any) -> _Pooled:
         values = np.broadcast_to(values, self._shape)
-        shared = np.where(self._shares > 0, values * self._shares, 0.0)
-        return _Pooled(kind, values, values if kind.people == 1 else shared)
+        if kind.people == 1:
+            return _Pooled(kind, values, values)
+        return _Pooled(kind, values, np.where(self._shares > 0, values * self._shares, 0.0))
 
     def _lifted(self, value: Any) -> _Pooled:
         return value if isinstance(value, _Pooled) else self._of(as_kind(value), value)

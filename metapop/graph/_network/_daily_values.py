@@ -37,6 +37,10 @@ class DailyValues:
                 seen[mark] = self._register(self._calendar(i, value, dates))
             self.calendar_of[i] = seen[mark]
 
+    def lengths(self) -> np.ndarray:
+        """Return how many numbers each value has: one a day, or one if it is constant."""
+        return np.array([*map(len, self.calendars), 1])[self.calendar_of]
+
     def table(self, days: pd.Index | None) -> np.ndarray:
         """Return (days, values), or one row if no value changes with time."""
         rows = len(days) if self.calendars and days is not None else 1

@@ -66,7 +66,7 @@ def encode_graph(network: Network) -> EncodedGraph:
     described = _keys(network), saved(own), regions, edges, shapes, flows.calendars
     if lost:
         warn(f"these attributes cannot be saved, and were left out: {listing(sorted(lost))}.")
-    count = int(np.array([*map(len, flows.calendars), 1])[flows.calendar_of].sum())
+    count = int(flows.lengths().sum())
     check_memory(8 * count, f"saving {count:,} flows", "Use fewer days or edges.", GraphError)
     flow = np.concatenate([[], *(np.asarray(each, dtype=float).ravel() for each in flows.given)])
     return EncodedGraph(*described, network.origin, network.destination, flows.calendar_of, flow)

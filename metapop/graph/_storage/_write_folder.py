@@ -107,7 +107,7 @@ def save_graph(G: nx.Graph, folder: PathLike, *, inputs: Iterable[PathLike] = ()
 def _check_room(network: Network, labels: list[str], folder: PathLike) -> None:
     """Refuse flows that cannot fit in their file or in memory, before their table is made."""
     flows, widths = network.edge_values, np.array([len(label.encode()) for label in labels])
-    rows = np.array([*map(len, flows.calendars), 1])[flows.calendar_of]
+    rows = flows.lengths()
     days = np.array([*map(_bytes_of_days, flows.calendars), 0])[flows.calendar_of]
     shortest = widths[network.origin] + widths[network.destination] + len(",,0.0\n")
     _refuse_unreadable(FLOWS, rows @ shortest + days.sum(), folder)

@@ -71,6 +71,5 @@ def on_days(
     middles = days - ((lengths - 1) / 2 if numbered else pd.to_timedelta((lengths - 1) * 12, "h"))
     lengths = np.where(lengths > 0, lengths, np.nan)
     means = {i: as_numbers(series, "observed")[0] / lengths for i, series in points.items()}
-    return {i: pd.Series(each, middles).dropna() for i, each in means.items()}, bool(
-        (lengths > 1).any()
-    )
+    placed = {i: pd.Series(each, middles).dropna() for i, each in means.items()}
+    return placed, bool((lengths > 1).any())
