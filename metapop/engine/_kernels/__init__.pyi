@@ -1,9 +1,9 @@
 from ._daily import iterate as iterate
-from ._derivative import derivative_on as derivative_on
-from ._ode import INSIDE_DAY as INSIDE_DAY
-from ._ode import STAGES as STAGES
+from ._draws import poisson_tables as poisson_tables
+from ._fixed_steps import MOST_PEOPLE as MOST_PEOPLE
+from ._fixed_steps import leap as leap
 from ._ode import Stepper as Stepper
 from ._ode import integrate as integrate
-from ._stochastic import MOST_PEOPLE as MOST_PEOPLE
-from ._stochastic import leap as leap
-from ._tabulated import poisson_tables as poisson_tables
+from ._rates import INSIDE_DAY as INSIDE_DAY
+from ._rates import STAGES as STAGES
+from ._rates import derivative_on as derivative_on

@@ -4,9 +4,8 @@ import math
 
 import numpy as np
 
-from metapop.engine._kernels._derivative import derivative
-from metapop.engine._kernels._interpreter import load_day
-from metapop.engine._kernels._jit import entry, inlined
+from metapop.engine._kernels._compiling import by_reference, entry, inlined
+from metapop.engine._kernels._rates import derivative, load_day
 from metapop.engine._packing import COMMUTING, COUNTS, EMPTIED, FINE, OVERDRAWN, OVERFLOW, Arrays
 
 _ROUNDING = 1e-12
@@ -14,10 +13,11 @@ _ROUNDING = 1e-12
 
 @entry
 def iterate(
-    arrays: Arrays, extra: np.ndarray, frames: np.ndarray, first: int, elapsed: float
+    given: Arrays, extra: np.ndarray, frames: np.ndarray, first: int, elapsed: float
 ) -> int:
     """Fill the frames after that of day `first`. `extra` is change from outside the program."""
-    program, _, travel, scratch = arrays
+    arrays = by_reference(given)
+    program, travel, scratch = arrays.program, arrays.travel, arrays.scratch
     for day in range(first, first + len(frames) - 1):
         load_day(arrays, day)
         before, frame = frames[day - first], frames[day - first + 1]
@@ -39,7 +39,7 @@ def iterate(
 @inlined
 def _check_departures(arrays: Arrays, day: int, state: np.ndarray) -> int:
     """Arrivals must not hide that more would leave a compartment than it held yesterday."""
-    program, _, travel, scratch = arrays
+    program, travel, scratch = arrays.program, arrays.travel, arrays.scratch
     departures = travel.departures[travel.region_row[day]]
     share = scratch.share if travel.coupling == COUNTS else travel.per_person
     for c in program.movers:

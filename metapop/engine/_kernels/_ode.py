@@ -1,39 +1,25 @@
-"""The adaptive solver: Cash and Karp's 5(4) pair, restarted each day.
-
-It needs six derivatives a step. Dormand and Prince's pair needs a seventh, which a restart
-cannot reuse. The tableau is from ACM Trans. Math. Softw. 16 (1990), 201-222.
-"""
+"""The adaptive solver, restarted each day."""
 
 import math
 from typing import NamedTuple
 
 import numpy as np
 
-from metapop.engine._kernels._arrays import copy, start_day
-from metapop.engine._kernels._derivative import derivative
-from metapop.engine._kernels._interpreter import load_day
-from metapop.engine._kernels._jit import entry, inlined, kernel
-from metapop.engine._packing import FINE, OVERDRAWN, STIFF, Arrays
-
-STAGES = 6
-_WHEN = np.array([0, 1 / 5, 3 / 10, 3 / 5, 1, 7 / 8])
-_STAGE = np.array(
-    [
-        [0, 0, 0, 0, 0],
-        [1 / 5, 0, 0, 0, 0],
-        [3 / 40, 9 / 40, 0, 0, 0],
-        [3 / 10, -9 / 10, 6 / 5, 0, 0],
-        [-11 / 54, 5 / 2, -70 / 27, 35 / 27, 0],
-        [1631 / 55296, 175 / 512, 575 / 13824, 44275 / 110592, 253 / 4096],
-    ]
+from metapop.engine._kernels._compiling import by_reference, copy, entry, inlined, kernel, start_day
+from metapop.engine._kernels._rates import (
+    ERROR,
+    FIFTH,
+    STAGES,
+    WHEN,
+    derivative,
+    inside_day,
+    load_day,
+    trial_state,
 )
-_FIFTH = np.array([37 / 378, 0, 250 / 621, 125 / 594, 0, 512 / 1771])
-_ERROR = _FIFTH - np.array([2825 / 27648, 0, 18575 / 48384, 13525 / 55296, 277 / 14336, 1 / 4])
+from metapop.engine._packing import FINE, OVERDRAWN, STIFF, Arrays
 
 MAX_STEPS_A_DAY = 2000
 _SMALLEST_STEP = 1e-13
-# `t` stays this far inside its day, so that a switch at midnight is not felt on both sides.
-INSIDE_DAY = 1e-10
 
 
 class Stepper(NamedTuple):
@@ -48,9 +34,11 @@ class Stepper(NamedTuple):
 
 @entry
 def integrate(
-    arrays: Arrays, stepper: Stepper, frames: np.ndarray, first: int, elapsed: float
+    given: Arrays, memory: Stepper, frames: np.ndarray, first: int, elapsed: float
 ) -> int:
     """Fill the frames after that of day `first`. After a fault, `fault[0]` is its day."""
+    arrays = by_reference(given)
+    stepper = by_reference(memory)
     for day in range(first, first + len(frames) - 1):
         load_day(arrays, day)
         frame = frames[day - first + 1]
@@ -74,8 +62,8 @@ def _cross_day(
         h, status = (1.0 - done) / steps_left, FINE
         for stage in range(first_stage, STAGES):
             if stage:
-                _trial_state(now[:people], slopes, stage, h, trial)
-            t = midnight + min(max(done + _WHEN[stage] * h, INSIDE_DAY), 1.0 - INSIDE_DAY)
+                trial_state(now[:people], slopes, stage, h, trial)
+            t = midnight + inside_day(done + WHEN[stage] * h)
             state = stepper.trial if stage else frame
             status = derivative(arrays, day, state, t, stepper.slopes[stage])
             if status != FINE:
@@ -112,25 +100,12 @@ def _step_factor(error: float) -> float:
 
 
 @kernel
-def _trial_state(
-    now: np.ndarray, slopes: np.ndarray, stage: int, h: float, trial: np.ndarray
-) -> None:
-    # One pass for every stage: slopes not yet computed have no weight, and repeat the first.
-    w = _STAGE[stage]
-    a, b, c, d, e = h * w[0], h * w[1], h * w[2], h * w[3], h * w[4]
-    k0, k1, k2 = slopes[0], slopes[1 if stage > 1 else 0], slopes[2 if stage > 2 else 0]
-    k3, k4 = slopes[3 if stage > 3 else 0], slopes[4 if stage > 4 else 0]
-    for i in range(len(now)):
-        trial[i] = now[i] + (a * k0[i] + b * k1[i] + c * k2[i] + d * k3[i] + e * k4[i])
-
-
-@kernel
 def _trial_end(
     now: np.ndarray, slopes: np.ndarray, h: float, rtol: float, atol: float, trial: np.ndarray
 ) -> float:
     """Write the step's end, and return the largest error as a share of its tolerance."""
     k0, k2, k3, k4, k5 = slopes[0], slopes[2], slopes[3], slopes[4], slopes[5]
-    b, e, worst = _FIFTH, _ERROR, np.int64(0)
+    b, e, worst = FIFTH, ERROR, np.int64(0)
     for i in range(len(now)):
         end = now[i] + h * (b[0] * k0[i] + b[2] * k2[i] + b[3] * k3[i] + b[5] * k5[i])
         error = h * (e[0] * k0[i] + e[2] * k2[i] + e[3] * k3[i] + e[4] * k4[i] + e[5] * k5[i])

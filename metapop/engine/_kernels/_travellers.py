@@ -8,10 +8,8 @@ import math
 
 import numpy as np
 
-from metapop.engine._kernels._arrays import add
-from metapop.engine._kernels._jit import inlined, kernel
-from metapop.engine._kernels._multinomial import spread, sum_from_end
-from metapop.engine._kernels._random import binomial, hypergeometric, uniform
+from metapop.engine._kernels._compiling import add, inlined, kernel
+from metapop.engine._kernels._draws import binomial, hypergeometric, spread, sum_from_end, uniform
 from metapop.engine._packing import Chance
 
 _ONE_BY_ONE = 20.0

@@ -7,7 +7,9 @@ import pytest
 
 from tests.engine.kernels.test_kernels import ROOT, compiled_anew, python
 
-SMALL = "from metapop.engine._kernels._jit import entry\n@entry\ndef double(x): return 2 * x\n"
+SMALL = (
+    "from metapop.engine._kernels._compiling import entry\n@entry\ndef double(x): return 2 * x\n"
+)
 RUN = "import small; assert small.double(2) == 4"
 
 

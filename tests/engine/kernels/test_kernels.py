@@ -13,7 +13,7 @@ from scipy.linalg import expm
 
 import metapop as mp
 from metapop.engine import solver_of
-from metapop.engine._kernels import _tabulated
+from metapop.engine._kernels._draws import _tabulated
 from tests.engine.reference import states_of
 
 ROOT = Path(__file__).parents[3]

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from metapop.engine._kernels._random import binomial, hypergeometric, poisson
+from metapop.engine._kernels._draws import binomial, hypergeometric, poisson
 
 DRAWS = 200_000
 # With some thirty seeded cases, a sound sampler passes them all 997 times in 1,000.

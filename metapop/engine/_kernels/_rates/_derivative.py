@@ -2,18 +2,27 @@
 
 import numpy as np
 
-from metapop.engine._kernels._arrays import add, copy, fill
-from metapop.engine._kernels._interpreter import evaluate_rates, load_day
-from metapop.engine._kernels._jit import entry, inlined, kernel, summing
-from metapop.engine._kernels._product import gather, gather_blocks, scatter
+from metapop.engine._kernels._compiling import (
+    add,
+    by_reference,
+    copy,
+    entry,
+    fill,
+    inlined,
+    kernel,
+    summing,
+)
+from metapop.engine._kernels._rates._interpreter import evaluate_rates, load_day
+from metapop.engine._kernels._rates._product import gather, gather_blocks, scatter
 from metapop.engine._packing import BLOCK, COMMUTING, COUNTS, EMPTIED, FINE, LANES, Arrays
 
 _SINGLE_ROUNDING = 1e-5
 
 
 @entry
-def derivative_on(arrays: Arrays, day: int, state: np.ndarray, t: float, frame: np.ndarray) -> int:
+def derivative_on(given: Arrays, day: int, state: np.ndarray, t: float, frame: np.ndarray) -> int:
     """`derivative`, for solvers that are driven from Python."""
+    arrays = by_reference(given)
     load_day(arrays, day)
     return derivative(arrays, day, state, t, frame)
 
@@ -55,7 +64,7 @@ def transition_rates(
 
 @inlined
 def _migrate(arrays: Arrays, day: int, state: np.ndarray, frame: np.ndarray) -> int:
-    program, _, travel, scratch = arrays
+    program, travel, scratch = arrays.program, arrays.travel, arrays.scratch
     departures, share = travel.departures[travel.region_row[day]], travel.per_person
     if travel.coupling == COUNTS:
         share = scratch.share
@@ -82,7 +91,7 @@ def _move(
     imports: np.ndarray,
 ) -> None:
     """Add arrivals less departures to `change`, and infected arrivals to `imports`."""
-    program, _, travel, scratch = arrays
+    program, travel, scratch = arrays.program, arrays.travel, arrays.scratch
     row, region_row, received = travel.flow_row[day], travel.region_row[day], scratch.received
     departures, along_edges = travel.departures[region_row], travel.along_edges[region_row]
     edges, in_blocks = (travel.starts, travel.owner, travel.other), travel.block_flow.size > 0
@@ -142,7 +151,7 @@ def _conserving(left: float, arrived: float) -> float:
 
 @kernel
 def _commute(arrays: Arrays, day: int, state: np.ndarray, t: float, frame: np.ndarray) -> int:
-    program, _, travel, scratch = arrays
+    program, travel, scratch = arrays.program, arrays.travel, arrays.scratch
     compartments, present, imports = len(program.weight), scratch.present, frame[len(frame) - 1]
     for c in range(compartments):
         copy(state[c], present[c])
@@ -163,7 +172,7 @@ def _commute(arrays: Arrays, day: int, state: np.ndarray, t: float, frame: np.nd
 @inlined
 def _bring_home(arrays: Arrays, day: int, c: int, state: np.ndarray, rate: np.ndarray) -> None:
     """Turn a rate among those present in c into the rate among its residents, wherever they go."""
-    program, _, travel, scratch = arrays
+    program, travel, scratch = arrays.program, arrays.travel, arrays.scratch
     weight, residents, present = program.weight[c], state[c], scratch.present[c]
     flow, departures = travel.flow[travel.flow_row[day]], travel.departures[travel.region_row[day]]
     felt_away, per_person_there = scratch.sent, scratch.received[0]

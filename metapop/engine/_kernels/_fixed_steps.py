@@ -4,11 +4,17 @@ import math
 
 import numpy as np
 
-from metapop.engine._kernels._arrays import add, fill, start_day
-from metapop.engine._kernels._derivative import transition_rates
-from metapop.engine._kernels._interpreter import load_day
-from metapop.engine._kernels._jit import entry, inlined, kernel
-from metapop.engine._kernels._random import binomial, poisson
+from metapop.engine._kernels._compiling import (
+    add,
+    by_reference,
+    entry,
+    fill,
+    inlined,
+    kernel,
+    start_day,
+)
+from metapop.engine._kernels._draws import binomial, poisson
+from metapop.engine._kernels._rates import load_day, transition_rates
 from metapop.engine._kernels._travellers import depart_at_rates, depart_in_counts
 from metapop.engine._packing import (
     COMMUTING,
@@ -30,15 +36,17 @@ _MOST_STEPS_A_ROUND = 12
 
 @entry
 def leap(
-    arrays: Arrays,
-    chance: Chance,
+    given: Arrays,
+    memory: Chance,
     order: np.ndarray,
     frames: np.ndarray,
     first: int,
     elapsed: float,
 ) -> int:
     """Fill the frames after that of day `first`, drawing for the regions in `order`."""
-    program, _, travel, scratch = arrays
+    arrays = by_reference(given)
+    chance = by_reference(memory)
+    program, travel, scratch = arrays.program, arrays.travel, arrays.scratch
     dt, last = 1.0 / chance.steps, frames.shape[1] - 1
     for day in range(first, first + len(frames) - 1):
         load_day(arrays, day)
@@ -118,7 +126,7 @@ def _draw_exits(
 @kernel
 def _plan_travel(arrays: Arrays, chance: Chance, frame: np.ndarray, day: int) -> None:
     """Choose each region's rounds, so that at most 1 in 2 * steps of its people leave in one."""
-    program, _, travel, _ = arrays
+    program, travel = arrays.program, arrays.travel
     departures = travel.departures[travel.region_row[day]]
     fewest = math.ceil(chance.steps / _MOST_STEPS_A_ROUND)
     for i in range(len(departures)):
@@ -160,7 +168,7 @@ def _carry_fractions(travel: Travel, phase: np.ndarray, day: int) -> None:
 
 @kernel
 def _draw_travel(arrays: Arrays, chance: Chance, frame: np.ndarray, day: int, step: int) -> int:
-    program, _, travel, scratch = arrays
+    program, travel, scratch = arrays.program, arrays.travel, arrays.scratch
     flows, row, steps = travel.flow[travel.flow_row[day]], travel.region_row[day], chance.steps
     slots, arrivals = len(travel.other), chance.arrivals
     for group in range(len(travel.owner)):

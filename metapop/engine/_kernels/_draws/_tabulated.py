@@ -10,8 +10,8 @@ import math
 
 import numpy as np
 
-from metapop.engine._kernels._jit import inlined
-from metapop.engine._kernels._random import random_bits
+from metapop.engine._kernels._compiling import inlined
+from metapop.engine._kernels._draws._random import random_bits
 
 TABULATED_BELOW = 192.0
 GRAIN = 1 / 32

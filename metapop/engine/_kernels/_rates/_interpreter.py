@@ -4,8 +4,7 @@ import math
 
 import numpy as np
 
-from metapop.engine._kernels._arrays import copy, fill
-from metapop.engine._kernels._jit import kernel
+from metapop.engine._kernels._compiling import copy, fill, kernel
 from metapop.engine._packing import BAD_RATE, FINE, OPCODES, Arrays, Program, Scratch
 
 (

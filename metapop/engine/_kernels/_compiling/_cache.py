@@ -84,11 +84,8 @@ def _fingerprint() -> str:
     from llvmlite import binding
 
     digest = hashlib.sha256()
-    kernels = Path(__file__).parent
-    for source in [
-        *sorted(kernels.glob("*.py")),
-        kernels.parent / "_packing" / "_kernel_arrays.py",
-    ]:
+    kernels = Path(__file__).parents[1]
+    for source in sorted([*kernels.rglob("*.py"), *kernels.parent.glob("_packing/*_arrays.py")]):
         digest.update(source.read_bytes())
     target = [os.environ.get(name) for name in ("NUMBA_CPU_NAME", "NUMBA_CPU_FEATURES")]
     versions = numba.__version__, llvmlite.__version__

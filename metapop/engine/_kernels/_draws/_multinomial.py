@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from metapop.engine._kernels._jit import inlined, kernel
-from metapop.engine._kernels._random import binomial, poisson, uniform
-from metapop.engine._kernels._tabulated import GRAIN, TABULATED_BELOW, tabulated_poisson
+from metapop.engine._kernels._compiling import inlined, kernel
+from metapop.engine._kernels._draws._random import binomial, poisson, uniform
+from metapop.engine._kernels._draws._tabulated import GRAIN, TABULATED_BELOW, tabulated_poisson
 from metapop.engine._packing import Chance
 
 # A Poisson round aims this many standard deviations short, and so overshoots one time in five.

@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from metapop.engine._kernels._jit import inlined, kernel
+from metapop.engine._kernels._compiling import inlined, kernel
 
 _SMALL_MEAN = 10.0
 # Up to this distance from the mode, a product of ratios is quicker than logarithms.

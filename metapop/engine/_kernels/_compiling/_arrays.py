@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from metapop.engine._kernels._jit import inlined
+from metapop.engine._kernels._compiling._jit import inlined
 
 
 @inlined

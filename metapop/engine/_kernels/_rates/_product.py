@@ -4,8 +4,15 @@ from typing import Any
 
 import numpy as np
 
-from metapop.engine._kernels._jit import inlined, kernel
-from metapop.engine._kernels._simd import load, multiply_add, store_column, totals, zeros_like
+from metapop.engine._kernels._compiling import (
+    inlined,
+    kernel,
+    load,
+    multiply_add,
+    store_column,
+    totals,
+    zeros_like,
+)
 from metapop.engine._packing import BLOCK, PAIR, SLICE
 
 Edges = tuple[np.ndarray, np.ndarray, np.ndarray]  # a Travel's starts, owner and other
