@@ -31,7 +31,7 @@ def reference_data():
 def _workers_share_the_compiling():
     """Start each on another method, or on a first run all would compile the same one at once."""
     if worker := os.environ.get("PYTEST_XDIST_WORKER"):
-        method = ("ode", "stochastic", "daily")[int(worker.removeprefix("gw")) % 3]
+        method = ("ode", "stochastic", "exact", "daily")[int(worker.removeprefix("gw")) % 4]
         G, model = mp.region_graph({"a": 10, "b": 10}, [("a", "b", 1)]), mp.models.SI(beta=0.1)
         mp.simulate(G, model, initial={"a": {"I": 1}}, days=1, method=method)
 

@@ -24,7 +24,7 @@ SEASONAL = mp.Model(
 )
 LOCKDOWN = {"start": "2024-03-04", "end": "2024-03-09", "scale": {"beta": 0.5}, "travel": 0.3}
 couplings = pytest.mark.parametrize("coupling", ["counts", "rates", "commuting"])
-methods = pytest.mark.parametrize("method", ["ode", "daily", "stochastic"])
+methods = pytest.mark.parametrize("method", ["ode", "daily", "stochastic", "exact"])
 seeds = st.integers(0, 2**32)
 
 
@@ -88,7 +88,7 @@ def by_name(result, names):
 @given(seeds, st.permutations(["武汉", "007", "b", "NA"]))
 def test_renaming_or_reordering_regions_changes_nothing(method, coupling, seed, names):
     # Random numbers go to the regions in the order of their keys.
-    G, names = world(seed, coupling), sorted(names) if method == "stochastic" else names
+    G, names = world(seed, coupling), sorted(names) if method in ("stochastic", "exact") else names
     other = run(rebuilt(G, names, np.random.default_rng(seed)), method, closed=names[0])
     np.testing.assert_allclose(by_name(other, names), by_name(run(G, method), G), rtol=1e-9)
 

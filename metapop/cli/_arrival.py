@@ -30,7 +30,7 @@ def arrival(
         _option("Model", f"Once for each parameter. SI has beta={_ASSUMED['beta']}.", "NAME=VALUE"),
     ] = None,
     method: Annotated[
-        str | None, _option("Model", "ode (if unset), daily or stochastic.", "NAME")
+        str | None, _option("Model", "ode (if unset), daily, stochastic or exact.", "NAME")
     ] = None,
     runs: Annotated[
         int | None, _option("Model", "Run this many times at random, for a range of days.", "N")

@@ -185,14 +185,15 @@ def simulate(
         Each value is a number, a mapping or Series by region, a dated Series, or a DataFrame
         of dates by regions. They override the model's defaults and the nodes' ``params``.
     interventions : list of Intervention, optional
-    method : {"ode", "daily", "stochastic"}
-        Differential equations, the one-day difference equation, or whole people at random.
+    method : {"ode", "daily", "stochastic", "exact"}
+        Differential equations, the one-day difference equation, or whole people at random: with
+        large counts moved in bulk, or with every event drawn.
     seed : int, optional
         Makes a stochastic run repeatable.
     rtol : float
         The relative error allowed in each step of ``"ode"``.
     steps_per_day : int, optional
-        The steps of ``"stochastic"``. Default: 24.
+        Fixed steps for ``"stochastic"``, which otherwise chooses its own and is more accurate.
 
     Returns
     -------

@@ -19,16 +19,18 @@ TARGETS = {
     ("W2", "diffrax"): 2,
     ("W3", "SciPy"): 15,
     ("W3", "diffrax"): 4,
-    ("W4", "NumPy"): 3,
-    ("W4", "laser-measles"): 1,
+    ("W4", "NumPy"): 10,
+    ("W4, one step a day", "NumPy"): 10,
+    ("W4, one step a day", "laser-measles"): 1,
 }
 
 
-def races(name, pythons):
+def races(title, pythons):
     """Yield the other side's name, its seconds and ours, and both errors where they are known."""
+    name, _, steps = title.partition(",")
     work = make_workload(*SIZES[name])
     if name == "W4":
-        options, exact = {"method": "stochastic", "steps_per_day": 1}, None
+        options, exact = {"method": "stochastic", "steps_per_day": 1 if steps else None}, None
         rival, baseline = "NumPy", numpy_sampler(work)
     else:
         options, exact = {}, scipy_solver(work, "DOP853", 1e-11, 1e-11)()
@@ -40,6 +42,8 @@ def races(name, pythons):
     sim = work.simulator(**options)
     our_error = error(sim.run()["R"].iloc[-1])
     yield rival, *best_of(baseline, sim.run), error(baseline()), our_error
+    if title == "W4":  # the peers take one step a day
+        return
     for peer in (peer for peer, (*_, workloads) in PEERS.items() if name in workloads):
         same, ours = peer == "diffrax", sim
         if not same:
@@ -74,7 +78,7 @@ def main():
     arguments, ratios = parser.parse_args(), {}
 
     def rows():
-        for name in SIZES:
+        for name in [*SIZES, "W4, one step a day"]:
             for rival, theirs, ours, *errors in races(name, [sys.executable, *arguments.python]):
                 ratio, target = theirs / ours, TARGETS.get((name, rival))
                 ratios[name, rival] = ratio

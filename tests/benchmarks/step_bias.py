@@ -23,10 +23,10 @@ def measures(**options):
 
 def rows():
     growth, size, arrival = measures(rtol=1e-10)
-    for steps in (1, 4, 24, 96):
+    for steps in (1, 4, 24, 96, None):
         found = measures(method="stochastic", steps_per_day=steps, seed=1)
         shares = f"{found[0] / growth - 1:+.1%}", f"{found[1] / size - 1:+.2%}"
-        yield steps, *shares, f"{found[2] - arrival:+.2f} days, of {arrival:.0f}"
+        yield steps or "Not stated", *shares, f"{found[2] - arrival:+.2f} days, of {arrival:.0f}"
 
 
 if __name__ == "__main__":

@@ -26,9 +26,9 @@ def waits():
         def process(method):
             return python("-c", W1_RUN.format(method), env=os.environ | {"METAPOP_CACHE": cache})
 
-        for method in ("ode", "daily", "stochastic"):
+        for method in ("ode", "daily", "stochastic", "exact"):
             first = seconds(lambda method=method: process(method))
-            yield f"First `{method}` run after installing", duration(first), "45 s"
+            yield f"First `{method}` run after installing", duration(first), "30 s"
         yield "A later process, to a W1 result", duration(*best_of(lambda: process("ode"))), "2 s"
     yield from _building("W2", "1 s")
     yield from _building("W3", "8 s")

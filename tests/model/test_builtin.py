@@ -94,7 +94,7 @@ def test_only_those_who_are_free_travel(name):
 
 @pytest.mark.parametrize("name", KEPT_HOME)
 @pytest.mark.parametrize("coupling", ["counts", "rates", "commuting"])
-@pytest.mark.parametrize("method", ["ode", "daily", "stochastic"])
+@pytest.mark.parametrize("method", ["ode", "daily", "stochastic", "exact"])
 def test_a_papers_model_runs_on_any_graph_and_keeps_its_people(name, coupling, method):
     # No deaths, and no rates of more than one a day, which "daily" refuses.
     params = {"SEIRQ": {"alpha": 0}, "SEIQHR": {"e": 0.5, "theta": 0.5}}.get(name, {})

@@ -62,7 +62,7 @@ class Fit:
         ----------
         interventions : list of Intervention, optional
             They replace the simulator's own, and act on top of the estimates.
-        method : {"ode", "daily", "stochastic"}, optional
+        method : {"ode", "daily", "stochastic", "exact"}, optional
             Default: the method of the fit.
 
         Examples

@@ -1,7 +1,9 @@
+from ._adaptive import leap as leap
 from ._daily import iterate as iterate
+from ._draws import MOST_PEOPLE as MOST_PEOPLE
 from ._draws import poisson_tables as poisson_tables
-from ._fixed_steps import MOST_PEOPLE as MOST_PEOPLE
-from ._fixed_steps import leap as leap
+from ._exact import enact as enact
+from ._fixed_steps import step_evenly as step_evenly
 from ._ode import Stepper as Stepper
 from ._ode import integrate as integrate
 from ._rates import INSIDE_DAY as INSIDE_DAY

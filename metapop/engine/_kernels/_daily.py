@@ -13,11 +13,12 @@ _ROUNDING = 1e-12
 
 @entry
 def iterate(
-    given: Arrays, extra: np.ndarray, frames: np.ndarray, first: int, elapsed: float
+    given: Arrays, outside: np.ndarray, days: np.ndarray, first: int, elapsed: float
 ) -> int:
-    """Fill the frames after that of day `first`. `extra` is change from outside the program."""
+    """Fill the frames after that of day `first`. `outside` is change from outside the program."""
     arrays = by_reference(given)
     program, travel, scratch = arrays.program, arrays.travel, arrays.scratch
+    frames, extra = by_reference(days), by_reference(outside)
     for day in range(first, first + len(frames) - 1):
         load_day(arrays, day)
         before, frame = frames[day - first], frames[day - first + 1]

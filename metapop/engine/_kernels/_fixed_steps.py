@@ -13,7 +13,8 @@ from metapop.engine._kernels._compiling import (
     kernel,
     start_day,
 )
-from metapop.engine._kernels._draws import binomial, poisson
+from metapop.engine._kernels._draws import MOST_PEOPLE, binomial, poisson
+from metapop.engine._kernels._events import issue_seats
 from metapop.engine._kernels._rates import load_day, transition_rates
 from metapop.engine._kernels._travellers import depart_at_rates, depart_in_counts
 from metapop.engine._packing import (
@@ -28,24 +29,23 @@ from metapop.engine._packing import (
     Travel,
 )
 
-# Floats hold every whole number up to 2**53; this leaves room for sums.
-MOST_PEOPLE = 1e15
 # Travel is drawn at least every so many steps, and more often where it is fast.
 _MOST_STEPS_A_ROUND = 12
 
 
 @entry
-def leap(
+def step_evenly(
     given: Arrays,
     memory: Chance,
-    order: np.ndarray,
-    frames: np.ndarray,
+    regions: np.ndarray,
+    days: np.ndarray,
     first: int,
     elapsed: float,
 ) -> int:
-    """Fill the frames after that of day `first`, drawing for the regions in `order`."""
+    """Fill the frames after that of day `first`, drawing for the regions in that order."""
     arrays = by_reference(given)
     chance = by_reference(memory)
+    order, frames = by_reference(regions), by_reference(days)
     program, travel, scratch = arrays.program, arrays.travel, arrays.scratch
     dt, last = 1.0 / chance.steps, frames.shape[1] - 1
     for day in range(first, first + len(frames) - 1):
@@ -65,7 +65,7 @@ def leap(
                 return status
             add(chance.rates[last], dt, frame[last])
         if travel.coupling == COUNTS:
-            _carry_fractions(travel, chance.phase, day)
+            issue_seats(travel, chance.phase, day, chance.seats)
     return FINE
 
 
@@ -153,17 +153,6 @@ def _keep_up(travel: Travel, chance: Chance, day: int, fewest: int) -> None:
         for slot in range(np.int64(travel.starts[group]), np.int64(travel.starts[group + 1]) - 1):
             if flows[slot] > 0.0:
                 rounds[i] = max(rounds[i], int(own[travel.other[slot]]))
-
-
-@kernel
-def _carry_fractions(travel: Travel, phase: np.ndarray, day: int) -> None:
-    """What rounding leaves of a head count goes to the next day, so that errors never add up."""
-    slots, inflow = len(travel.other), travel.inflow[travel.region_row[day]]
-    add(travel.flow[travel.flow_row[day]], 1.0, phase[:slots])
-    for group in range(len(travel.owner)):
-        phase[slots + group] += inflow[travel.owner[group]]
-    for slot in range(len(phase)):
-        phase[slot] -= np.floor(phase[slot])
 
 
 @kernel

@@ -33,12 +33,11 @@ class Stepper(NamedTuple):
 
 
 @entry
-def integrate(
-    given: Arrays, memory: Stepper, frames: np.ndarray, first: int, elapsed: float
-) -> int:
+def integrate(given: Arrays, memory: Stepper, days: np.ndarray, first: int, elapsed: float) -> int:
     """Fill the frames after that of day `first`. After a fault, `fault[0]` is its day."""
     arrays = by_reference(given)
     stepper = by_reference(memory)
+    frames = by_reference(days)
     for day in range(first, first + len(frames) - 1):
         load_day(arrays, day)
         frame = frames[day - first + 1]

@@ -8,11 +8,21 @@ import math
 
 import numpy as np
 
-from metapop.engine._kernels._compiling import add, inlined, kernel
-from metapop.engine._kernels._draws import binomial, hypergeometric, spread, sum_from_end, uniform
+from metapop.engine._kernels._compiling import add, copy, inlined, kernel, total
+from metapop.engine._kernels._draws import (
+    binomial,
+    draw_counts,
+    hypergeometric,
+    spread,
+    sum_from_end,
+    uniform,
+)
+from metapop.engine._kernels._events import set_out
 from metapop.engine._packing import Chance
 
 _ONE_BY_ONE = 20.0
+# Below this chance of leaving, Poisson counts for each edge serve: their variance is within 2%.
+_RARELY = 0.02
 
 
 @kernel
@@ -30,7 +40,14 @@ def depart_at_rates(
     for c in range(len(weight)):
         if frame[c, region] == 0.0:
             continue
-        people = binomial(rng, frame[c, region], -math.expm1(-weight[c] * hazard))
+        share = -math.expm1(-weight[c] * hazard)
+        if share < _RARELY and frame[c, region] * share > 8.0 + 0.1 * len(flow):
+            drawn = chance.drawn[: len(flow)]
+            copy(flow, drawn)
+            draw_counts(chance.pool, frame[c, region] * share / total(flow), drawn, 0.0, drawn)
+            frame[c, region] -= set_out(drawn, destination, frame[c, region], chance.arrivals[c])
+            continue
+        people = binomial(rng, frame[c, region], share)
         if people == 0.0:
             continue
         if not summed:
@@ -85,7 +102,7 @@ def _choose_leavers(
     if pool < wanted:
         return False
     if lightest < heaviest and wanted < pool:
-        _race(chance, weight, frame[:, region], wanted)
+        _race(chance, weight, frame, region, wanted)
         return True
     for c in range(len(weight)):
         if weight[c] > 0.0:
@@ -95,30 +112,32 @@ def _choose_leavers(
 
 
 @kernel
-def _race(chance: Chance, weight: np.ndarray, people: np.ndarray, wanted: float) -> None:
+def _race(
+    chance: Chance, weight: np.ndarray, frame: np.ndarray, region: int, wanted: float
+) -> None:
     """Everyone sets out at a rate of their weight, and the first `wanted` get the seats."""
     rng, leaving, going = chance.rng, chance.leaving, chance.going
     while wanted > 0.0:
         pace = 0.0
         for c in range(len(weight)):
-            pace += weight[c] * (people[c] - leaving[c])
+            pace += weight[c] * (frame[c, region] - leaving[c])
         if wanted <= _ONE_BY_ONE:
             mark, chosen = uniform(rng) * pace, 0
             for c in range(len(weight)):
-                part = weight[c] * (people[c] - leaving[c])
+                part = weight[c] * (frame[c, region] - leaving[c])
                 if mark > 0.0 and part > 0.0:
                     mark, chosen = mark - part, c
             leaving[chosen] += 1.0
             wanted -= 1.0
             continue
         # All who set out within a time that is short enough to overshoot once in 700 tries.
-        time, total = (wanted - 3.0 * math.sqrt(wanted)) / pace, 0.0
+        time, started = (wanted - 3.0 * math.sqrt(wanted)) / pace, 0.0
         for c in range(len(weight)):
-            going[c] = binomial(rng, people[c] - leaving[c], -math.expm1(-weight[c] * time))
-            total += going[c]
-        if total <= wanted:
+            going[c] = binomial(rng, frame[c, region] - leaving[c], -math.expm1(-weight[c] * time))
+            started += going[c]
+        if started <= wanted:
             add(going, 1.0, leaving)
-            wanted -= total
+            wanted -= started
 
 
 @inlined

@@ -20,15 +20,15 @@ class Method(ABC):
     """
 
     random: ClassVar[bool] = False  # it draws people along transitions, from `stream`
-    default_steps: ClassVar[int | None] = None  # None: it takes no steps_per_day
+    takes_steps: ClassVar[bool] = False  # steps_per_day may be stated
 
     work: Workspace
     rtol: float
-    steps_per_day: int
+    steps_per_day: int | None
     stream: np.random.SeedSequence | None
 
     @staticmethod
-    def flow_order(inputs: Inputs, rtol: float) -> FlowOrder:
+    def flow_order(inputs: Inputs, rtol: float, steps_per_day: int | None) -> FlowOrder:
         """Say how its kernel reads the flows."""
         return "destination"
 

@@ -18,7 +18,7 @@ _INSTANT = 1e-15  # of a day: enough to move a count off zero
 
 class Ode(Method):
     @staticmethod
-    def flow_order(inputs: Inputs, rtol: float) -> FlowOrder:
+    def flow_order(inputs: Inputs, rtol: float, steps_per_day: int | None) -> FlowOrder:
         migrating = inputs.network.coupling != "commuting" and inputs.model.transitions
         return "blocks" if migrating and rtol >= _SINGLES_RTOL else "destination"
 

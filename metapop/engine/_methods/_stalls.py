@@ -30,7 +30,7 @@ def switches_at(work: Workspace, frame: np.ndarray, day: int) -> dict[str, int]:
 def stalled(work: Workspace, frame: np.ndarray, day: int) -> SimulationError:
     """Word the error of a day that no solver can cross. It has come as far as `frame`."""
     head = f"the solver cannot cross {day_text(work.calendar.steps[day])}: its steps stay too short"
-    way_out = "Or use method 'daily' or 'stochastic', whose steps are fixed."
+    way_out = "Or use method 'daily' or 'stochastic', which cross any threshold."
     for line, i in switches_at(work, frame, day).items():
         return SimulationError(
             f"{head} where this switches back and forth in region {work.network.index.label(i)}"

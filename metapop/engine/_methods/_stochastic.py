@@ -1,80 +1,114 @@
-"""Method "stochastic": whole people who move at random, in fixed steps."""
+"""Method "stochastic": whole people who move at random, in steps that it chooses or is given."""
 
 import numpy as np
 
+from metapop._support import day_text, warn
 from metapop.engine import _kernels
 from metapop.engine._inputs import Inputs
+from metapop.engine._methods._chance import RandomMethod
 from metapop.engine._methods._faults import check_status
-from metapop.engine._methods._method import Method
-from metapop.engine._packing import COUNTS, Chance, FlowOrder, Travel
-from metapop.errors import SimulationError
+from metapop.engine._packing import BLOCK, COMMUTING, PAUSED, STIFF, Chance, FlowOrder, Leaps, Pool
 
-_GENERATOR_WORDS = 4
+_STEPS_WHEN_STIFF = 24
 
 
-class Stochastic(Method):
-    random, default_steps = True, 24
-    _begun = 0
+class Stochastic(RandomMethod):
+    takes_steps = True
 
     @staticmethod
-    def flow_order(inputs: Inputs, rtol: float) -> FlowOrder:
-        return "destination" if inputs.network.coupling == "commuting" else "origin"
+    def flow_order(inputs: Inputs, rtol: float, steps_per_day: int | None) -> FlowOrder:
+        if inputs.network.coupling == "commuting":
+            return "destination"
+        return "origin" if steps_per_day else "blocks"
 
-    def begin(self, state: np.ndarray) -> None:
-        packed, most = self.work.packed, _kernels.MOST_PEOPLE
-        if max(state.max(), packed.travel.inflow.max()) > most:
-            raise SimulationError(
-                f"method 'stochastic' counts up to {most:.0e} people. Check the populations."
-            )
-        assert self.stream is not None
-        # After those of the generator, the stream has a word to round each state with.
-        self._begun += 1
-        words = self.stream.generate_state(_GENERATOR_WORDS + self._begun, np.uint64)
-        state[:] = _whole_people(state, packed.order, (int(words[-1]) >> 12) / 2**52)
-        if self._begun > 1:
+    def prepare(self) -> None:
+        if self.steps_per_day:
+            self._chance = self._new_chance(self.steps_per_day)
+        else:
+            self._events, self._leaps = self.new_events(), self._new_leaps()
+
+    def advance(self, frames: np.ndarray, day: int) -> None:
+        if self.steps_per_day:
+            self._step_evenly(frames, day)
             return
-        compartments, regions = state.shape
-        self._chance = Chance(
-            steps=self.steps_per_day,
-            rng=words[:_GENERATOR_WORDS],
+        work, status = self.work, PAUSED
+        while status == PAUSED:
+            work.check_cancelled()
+            status = _kernels.leap(
+                work.arrays, self._events, self._leaps, frames, day, work.elapsed
+            )
+            done = work.day - day + (status == PAUSED)
+            frames, day = frames[done:], day + done
+        if status != STIFF:
+            check_status(work, status, frames, day)
+            return
+        self.steps_per_day = _STEPS_WHEN_STIFF
+        self.prepare()
+        self._step_evenly(frames, day)
+        warn(
+            f"on {day_text(work.calendar.steps[day])} the model is too fast to follow, as when "
+            "many people pass through a stage of a few seconds. From then on this run takes "
+            f"{_STEPS_WHEN_STIFF} fixed steps a day, which lengthen each stay by up to a step. "
+            "Merge such a stage with the next, or state steps_per_day."
+        )
+
+    def _step_evenly(self, frames: np.ndarray, day: int) -> None:
+        work, arrays, packed = self.work, self.work.arrays, self.work.packed
+        if packed.travel.coupling != COMMUTING:
+            arrays = arrays._replace(travel=packed.roads.travel)
+        status = _kernels.step_evenly(arrays, self._chance, packed.order, frames, day, work.elapsed)
+        check_status(work, status, frames, day)
+
+    def _new_pool(self) -> Pool:
+        signed, normal = np.zeros((2, BLOCK * (self.work.regions // 2 + 17)), np.float32)
+        return Pool(self.rng, signed, normal, np.zeros(1, np.int64))
+
+    def _new_chance(self, steps: int) -> Chance:
+        compartments, regions = self.work.compartments, self.work.regions
+        return Chance(
+            steps=steps,
+            rng=self.rng,
+            pool=self._new_pool(),
             tables=_kernels.poisson_tables(),
             rates=np.empty(self.work.frame_shape),
-            change=np.empty(state.shape),
+            change=np.empty((compartments, regions)),
             arrivals=np.zeros((compartments, regions + 1)),
             rounds=np.empty(regions, dtype=np.int64),
-            phase=_first_phases(packed.travel, self.stream),
+            phase=self.phase,
+            seats=np.empty(len(self.phase)),
             sizes=np.empty(regions + 1),
-            drawn=np.empty(regions),
+            drawn=np.zeros(regions + 1 + BLOCK),
             leaving=np.empty(compartments),
             going=np.empty(compartments),
         )
 
-    def advance(self, frames: np.ndarray, day: int) -> None:
-        work, order = self.work, self.work.packed.order
-        status = _kernels.leap(work.arrays, self._chance, order, frames, day, work.elapsed)
-        check_status(work, status, frames, day)
-
-
-def _first_phases(travel: Travel, stream: np.random.SeedSequence) -> np.ndarray:
-    """Draw each head count's offset. Its return flow has the same, so equal flows round alike."""
-    if travel.coupling != COUNTS:
-        return np.empty(0)
-    regions = len(travel.owner)
-    draws = np.random.default_rng(stream.spawn(1)[0]).random(regions + 1)
-    by_region = np.append(draws[travel.place], draws[-1])  # the last is the world outside
-    origins = np.repeat(draws[:-1], np.diff(travel.starts).astype(int))
-    return np.append(origins + by_region[travel.other], draws[:-1] + draws[-1]) % 1
-
-
-def _whole_people(state: np.ndarray, order: np.ndarray, offset: float) -> np.ndarray:
-    """Round without bias, given an offset that is uniform in [0, 1).
-
-    Fractions are carried from one value to the next, so each region's total and the grand total
-    move by less than one person, and not at all where they are whole.
-    """
-    listed = state[:, order].T
-    whole = np.floor(listed)
-    carried = np.floor(np.cumsum(listed - whole) + offset)
-    rounded = np.empty_like(state)
-    rounded[:, order] = (whole + np.diff(carried, prepend=0).reshape(listed.shape)).T
-    return rounded
+    def _new_leaps(self) -> Leaps:
+        compartments, regions = counts = self.work.compartments, self.work.regions
+        course = self.work.frame_shape[0] + compartments, regions
+        with_outside = compartments, regions + 1
+        return Leaps(
+            flux=np.zeros((2, *counts)),
+            steep=np.zeros((2, *counts)),
+            driven=np.zeros((len(self.work.model.transitions), regions)),
+            large=np.ones(with_outside),
+            outward=np.zeros(counts),
+            missed=np.zeros(with_outside),
+            reserve=np.zeros(counts),
+            by_trunk=np.zeros(counts, bool),
+            inflow=np.zeros(regions),
+            lanes=np.zeros(compartments + 1, np.int64),
+            in_bulk=np.zeros(compartments, np.int64),
+            ones=np.ones(regions),
+            slopes=np.zeros((_kernels.STAGES, *course)),
+            mean=np.zeros(course),
+            trial=np.zeros(counts),
+            moved=np.zeros((compartments + 1, regions + 1)),
+            middle=np.zeros(counts),
+            noise=np.zeros(counts),
+            offer=np.zeros(counts),
+            arrivals=np.zeros(with_outside),
+            seats=np.zeros(len(self.phase)),
+            rows=np.zeros((4, regions + 1 + BLOCK)),
+            pool=self._new_pool(),
+            strain=np.array([1.0, 0.0]),
+        )

@@ -46,47 +46,71 @@ def by_origin(network: Network, order: np.ndarray, first_flows: np.ndarray) -> S
 def by_destination(network: Network, order: np.ndarray) -> Slots:
     """Interleave the edges into SLICE destinations at a time."""
     rank = _inverse(_neighbours_together(network, order))
-    starts, owner, edge = _interleaved(network.destination, rank[network.origin], rank, SLICE)
+    starts, owner, edge = _interleaved(network.destination, rank[network.origin], rank)
     # Padding reads from, and is written to, a spare place after the last region.
     other = LANES * np.append(rank[network.origin], len(rank))[edge]
     return Slots(starts, owner, other, LANES * rank, edge)
 
 
 def in_blocks(network: Network, order: np.ndarray) -> Slots | None:
-    """Give a slot the edges from BLOCK origins. Return None if that would be mostly padding."""
+    """Give a slot the edges from BLOCK origins, the same ones for a PAIR of destinations.
+
+    Return None if that would be mostly padding.
+    """
     regions, edges = len(order), len(network.origin)
     if edges < max(_MANY_EDGES, _EDGES_A_REGION * regions):
         return None
     rank = _inverse(_alike_together(network, _neighbours_together(network, order)))
     block, member = np.divmod(rank, BLOCK)
-    pairs, pair = np.unique(
-        network.destination * regions + block[network.origin], return_inverse=True
-    )
-    if edges < _WELL_FILLED * BLOCK * len(pairs):
+    source, destination = block[network.origin], rank[network.destination]
+    couple, side = np.divmod(_inverse(owner := _paired(destination, source, regions)), PAIR)
+    shared, nth = np.unique(couple[destination] * regions + source, return_inverse=True)
+    if edges < _WELL_FILLED * BLOCK * PAIR * len(shared):
         return None
-    starts, owner, pair_in = _interleaved(pairs // regions, pairs % regions, rank, PAIR)
-    slot_of_pair = np.argsort(pair_in)[-len(pairs) :]
-    edge = np.full(BLOCK * len(pair_in), -1)
-    edge[BLOCK * slot_of_pair[pair] + member[network.origin]] = np.arange(edges)
-    other = BLOCK * LANES * np.append(pairs % regions, 0)[pair_in]
+    edge = np.full(BLOCK * PAIR * len(shared), -1)
+    edge[BLOCK * (PAIR * nth + side[destination]) + member[network.origin]] = np.arange(edges)
+    starts = PAIR * np.searchsorted(shared // regions, range(len(owner) // PAIR + 1))
+    other = BLOCK * LANES * np.repeat(shared % regions, PAIR)
+    owner = np.append(_inverse(rank), regions)[owner]
     return Slots(starts, owner, other, BLOCK * LANES * block + member, edge)
 
 
+def _paired(destination: np.ndarray, source: np.ndarray, regions: int) -> np.ndarray:
+    """List destinations in pairs that read much the same blocks. An odd one gets a spare place."""
+    from scipy.sparse import csr_array
+
+    size = regions + regions % PAIR
+    reads = csr_array((np.ones(len(source), dtype=bool), (destination, source)), (size, regions))
+    reads.sum_duplicates()
+    blocks, readers = (np.split(m.indices, m.indptr[1:-1]) for m in (reads, reads.tocsc()))
+    count, pairs = np.diff(reads.indptr).astype(float), []
+    for first in np.argsort(-count, kind="stable"):
+        if count[first] == np.inf:
+            continue
+        count[first], stride = np.inf, 1 + len(blocks[first]) // _SAMPLE
+        met = np.concatenate([[first], *(readers[each] for each in blocks[first][::stride])])
+        # The fewest blocks that only one of the two reads.
+        second = np.argmin(count - 2 * stride * np.bincount(met, minlength=size))
+        count[second] = np.inf
+        pairs.append((first, second))
+    return np.ravel(sorted(pairs))
+
+
 def _interleaved(
-    destination: np.ndarray, source: np.ndarray, rank: np.ndarray, width: int
+    destination: np.ndarray, source: np.ndarray, rank: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Deal items to `width` destinations at a time. Return starts, owners and each slot's item."""
+    """Deal edges to SLICE destinations at a time. Return starts, owners and each slot's edge."""
     regions = len(rank)
     degree = np.bincount(destination, minlength=regions)
     owner = np.lexsort((rank, -degree, rank // _SORTING_WINDOW))
     turn = _inverse(owner)
-    starts = np.append(0, np.cumsum(width * degree[owner[::width]]))
+    starts = np.append(0, np.cumsum(SLICE * degree[owner[::SLICE]]))
     items = np.argsort(turn[destination] * regions + source)
     row = turn[destination[items]]
     nth = np.arange(len(items)) - (np.cumsum(degree[owner]) - degree[owner])[row]
     item = np.full(starts[-1], -1)
-    item[starts[row // width] + width * nth + row % width] = items
-    return starts, np.append(owner, np.full(-regions % width, regions)), item
+    item[starts[row // SLICE] + SLICE * nth + row % SLICE] = items
+    return starts, np.append(owner, np.full(-regions % SLICE, regions)), item
 
 
 def _neighbours_together(network: Network, order: np.ndarray) -> np.ndarray:

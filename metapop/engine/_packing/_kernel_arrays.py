@@ -13,7 +13,7 @@ from metapop.graph import COUPLINGS
 COUNTS, COMMUTING = map(COUPLINGS.index, ("counts", "commuting"))
 
 # Why a kernel stopped. `Scratch.fault` says where.
-FINE, BAD_RATE, EMPTIED, OVERDRAWN, STIFF, OVERFLOW = range(6)
+FINE, BAD_RATE, EMPTIED, OVERDRAWN, STIFF, OVERFLOW, PAUSED = range(7)
 
 # Values in one SIMD vector, and destinations whose edges are interleaved.
 LANES = 4
@@ -91,20 +91,3 @@ class Arrays(NamedTuple):
     parameters: Parameters
     travel: Travel
     scratch: Scratch
-
-
-class Chance(NamedTuple):
-    """The random stream and working memory of one stochastic run."""
-
-    steps: int  # a day
-    rng: np.ndarray  # (4,) uint64
-    tables: np.ndarray  # alias tables for Poisson draws
-    rates: np.ndarray  # a frame
-    change: np.ndarray  # (C, n) from this step's transitions
-    arrivals: np.ndarray  # (C, n + 1) from this step's travel
-    rounds: np.ndarray  # (n,) how often today each region's travellers are drawn
-    phase: np.ndarray  # (slots + n,) what rounding has left over of each flow and inflow
-    sizes: np.ndarray  # (most choices + 1,)
-    drawn: np.ndarray  # (n,)
-    leaving: np.ndarray  # (C,)
-    going: np.ndarray  # (C,)

@@ -8,9 +8,18 @@ import pandas as pd
 
 from metapop._support import day_text
 from metapop.engine._inputs import Inputs, Tables, check_size, check_time_away
+from metapop.engine._packing._chance_arrays import Roads
 from metapop.engine._packing._flows import FlowOrder, aligned_zeros, pack_travel, region_order
-from metapop.engine._packing._kernel_arrays import BLOCK, LANES, Parameters, Scratch, Travel
+from metapop.engine._packing._kernel_arrays import (
+    BLOCK,
+    COMMUTING,
+    LANES,
+    Parameters,
+    Scratch,
+    Travel,
+)
 from metapop.engine._packing._program import CompiledModel, compile_model
+from metapop.engine._packing._roads import new_roads
 from metapop.errors import GraphError, ModelError
 
 _LARGEST = 1e60  # several such factors can be multiplied
@@ -29,6 +38,14 @@ class Packed:
         """The flows in double precision, which an implicit solver needs."""
         in_blocks = self.travel.block_flow.size
         return pack_travel(self.inputs, self.order, "destination") if in_blocks else self.travel
+
+    @cached_property
+    def roads(self) -> Roads:
+        """The flows by origin, along which people are drawn."""
+        if self.flow_order == "origin":
+            return new_roads(self.travel, for_leaps=False)
+        travel = pack_travel(self.inputs, self.order, "origin")
+        return new_roads(travel, for_leaps=travel.coupling != COMMUTING)
 
     @cached_property
     def with_ramps(self) -> "Packed":
@@ -59,7 +76,10 @@ def pack(inputs: Inputs, flow_order: FlowOrder, old: Packed | None) -> Packed:
     compiled = compile_model(inputs.model, network.coupling == "commuting")
     check_size("the model", {"operations": compiled.registers, "regions": len(network.index)})
     if old and _flows_rest_on(old.inputs, old.flow_order) == _flows_rest_on(inputs, flow_order):
-        return Packed(inputs, flow_order, compiled, old.order, old.travel)
+        packed = Packed(inputs, flow_order, compiled, old.order, old.travel)
+        if "roads" in vars(old):
+            vars(packed)["roads"] = old.roads
+        return packed
     order = region_order(network)
     with np.errstate(over="ignore", invalid="ignore"):
         travel = pack_travel(inputs, order, flow_order)

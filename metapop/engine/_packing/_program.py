@@ -16,6 +16,7 @@ class CompiledModel:
     registers: int
     constants: dict[int, float]  # by register
     ramps: bool  # in place of thresholds on the state
+    timed: bool  # whether a rate depends on t
 
 
 def compile_model(model: Model, commuting: bool, ramps: bool = False) -> CompiledModel:
@@ -42,7 +43,8 @@ def compile_model(model: Model, commuting: bool, ramps: bool = False) -> Compile
         infected=np.array([name in model.infected for name in names], float),
         movers=_integers([number[name] for name in travel]),
     )
-    return CompiledModel(program, len(compiler.changes), compiler.constants, ramps)
+    timed = any("t" in equations.inputs(each.rate) for each in transitions)
+    return CompiledModel(program, len(compiler.changes), compiler.constants, ramps, timed)
 
 
 class _Compiler:

@@ -52,8 +52,8 @@ class Run:
         stream = None if seed is None else _stream(seed, inputs)
         self._method = METHODS[solver.method](self._work, solver.rtol, solver.steps_per_day, stream)
         self._history = _new_history(inputs.history_shape)
-        work = solver.steps_per_day * (len(solver.packed.travel.other) + 10 * self._history[0].size)
-        self._days_a_call = max(1, _WORK_A_CALL // work)
+        work = len(solver.packed.travel.other) + 10 * self._history[0].size
+        self._days_a_call = max(1, _WORK_A_CALL // (work * (solver.steps_per_day or 1)))
         self._row, self._row_shared, self._stopped = 0, False, False
         self._people[:] = state
         self._method.begin(self._people)

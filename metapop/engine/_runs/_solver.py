@@ -25,7 +25,7 @@ class Solver:
     packed: Packed
     method: str
     rtol: float
-    steps_per_day: int
+    steps_per_day: int | None
     warnings: tuple[str, ...]
 
     @property
@@ -57,7 +57,8 @@ def prepare(changes: Mapping[str, Any], old: Solver | None = None) -> Solver:
     if not _support.is_number(rtol) or not 1e-13 <= rtol <= 0.1:
         raise SimulationError(f"rtol is {rtol!r}. Give a relative tolerance from 1e-13 to 0.1.")
     steps = _checked_steps(given["steps_per_day"], name)
-    packed = pack(inputs, METHODS[name].flow_order(inputs, rtol), old.packed if old else None)
+    flow_order = METHODS[name].flow_order(inputs, rtol, steps)
+    packed = pack(inputs, flow_order, old.packed if old else None)
     _support.checked_seed(given["seed"])
     stranded = empty_origins(inputs.network, packed.travel.departures)
     coupling = inputs.network.coupling if packed.travel.departures.any() else None
@@ -94,10 +95,10 @@ def _check_transitions(inputs: Inputs, method: str) -> None:
         )
 
 
-def _checked_steps(steps: object, method: str) -> int:
+def _checked_steps(steps: object, method: str) -> int | None:
     if steps is None:
-        return METHODS[method].default_steps or 1
-    if METHODS[method].default_steps is None:
+        return None
+    if not METHODS[method].takes_steps:
         raise SimulationError(
             f"steps_per_day applies to method 'stochastic', not {method!r}. Leave it out; "
             "rtol sets the accuracy of 'ode'."

@@ -169,7 +169,7 @@ def test_a_required_parameter_is_asked_for_where_it_is_missing(G):
         mp.simulate(G, models.SI, params={"beta": {"Wuhan": 1}}, days=1)
 
 
-@pytest.mark.parametrize("method", ["ode", "daily", "stochastic"])
+@pytest.mark.parametrize("method", ["ode", "daily", "stochastic", "exact"])
 @pytest.mark.parametrize(("rate", "shown"), [("p * X", "-"), ("sqrt(p) * X", "nan")])
 def test_a_bad_rate_is_shown_with_its_region_date_and_values(G, method, rate, shown):
     model = Model([f"X -> Y: {rate}"], params={"p": 0})

@@ -38,7 +38,7 @@ def test_values_are_set_and_factors_multiply_from_start_to_end_inclusive(G):
     }
 
 
-@pytest.mark.parametrize("method", ["ode", "daily", "stochastic"])
+@pytest.mark.parametrize("method", ["ode", "daily", "stochastic", "exact"])
 @pytest.mark.parametrize("daily_flows", [False, True])
 @pytest.mark.parametrize(
     ("direction", "net"), [("both", [0, 0]), ("out", [10_100, -100]), ("in", [-1010, 10])]

@@ -12,10 +12,10 @@ from tests.engine.reference import MODEL, random_world, states_of
 UNLIKELY = 1e-3
 
 
-def repeats(model, people, state, count, **options):
+def repeats(model, people, state, count, method="stochastic", **options):
     G = nx.DiGraph()
     G.add_nodes_from(range(count), population=people, state=state)
-    return mp.simulate(G, model, method="stochastic", seed=1, **options)
+    return mp.simulate(G, model, method=method, seed=1, **options)
 
 
 def stars(count, flows, people, state, coupling):

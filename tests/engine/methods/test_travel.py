@@ -13,7 +13,7 @@ from metapop import GraphError, MetapopWarning, Model, SimulationError, models
 from tests.engine.reference import MODEL, random_world, states_of
 
 COUPLINGS = ["counts", "rates", "commuting"]
-METHODS = ["ode", "daily", "stochastic"]
+METHODS = ["ode", "daily", "stochastic", "exact"]
 SIR = models.SIR(beta=0.5, gamma=0.2)
 # Nothing happens but travel, and I marks the people to follow.
 STILL = models.SI(beta=0)
@@ -52,7 +52,7 @@ def test_people_are_conserved_and_never_negative(seed, coupling, method, regions
     world = random_world(seed, coupling, regions, days=8)
     world.outflow[:] = world.inflow[:] = 0
     result = mp.simulate(world.graph(), SIR, initial=world.initial, method=method, seed=seed)
-    states, exactly = states_of(result), 0 if method == "stochastic" else 1e-13
+    states, exactly = states_of(result), 0 if method in ("stochastic", "exact") else 1e-13
     np.testing.assert_allclose(states.sum(axis=(1, 2)), world.population.sum(), rtol=exactly)
     assert states.min() >= 0
 

@@ -75,7 +75,9 @@ def edited_sample(path):
     path.write_bytes(path.read_bytes() + seal(path.read_bytes()))
 
 
-@pytest.mark.parametrize("chance", [{}, {"method": "stochastic", "seed": 2**70}])
+@pytest.mark.parametrize(
+    "chance", [{}, {"method": "stochastic", "seed": 2**70}, {"method": "exact"}]
+)
 def test_a_loaded_result_answers_every_expression_exactly(path, chance):
     result = run(**chance)
     loaded = reloaded(result, path)

@@ -57,7 +57,8 @@ def test_a_copy_runs_as_a_new_simulator_does_and_leaves_the_first_alone(steps):
         ({"model": SEASONAL(beta=1)}, True),
         ({"interventions": [SHUT, mp.Intervention(3, scale={"beta": 2})]}, True),
         ({"interventions": []}, False),
-        ({"method": "stochastic"}, False),
+        ({"method": "stochastic"}, True),
+        ({"method": "exact"}, False),
     ],
 )
 def test_flows_are_packed_again_only_if_they_change(changes, shared):

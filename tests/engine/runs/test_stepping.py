@@ -117,7 +117,7 @@ def test_days_that_the_run_does_not_have_are_refused(days):
     assert (run.date, repr(run)) == (10, "<Run of day 0 to day 10, now at day 10>")
 
 
-@pytest.mark.parametrize("method", ["ode", "daily", "stochastic"])
+@pytest.mark.parametrize("method", ["ode", "daily", "stochastic", "exact"])
 def test_after_a_fault_the_days_before_it_stand(method):
     gamma = pd.Series([0.1] * 5 + [-1] * 5, pd.RangeIndex(1, 11, name="day"))
     run = decaying(method=method, params={"gamma": gamma}).start(seed=1)

@@ -30,7 +30,7 @@ FUNCTION = mp.Model.from_function(sir, list("SIR"), params={"beta": 0.6})
 WORLDS = [
     *(
         (m, c, "seasonal")
-        for m in ("ode", "daily", "stochastic")
+        for m in ("ode", "daily", "stochastic", "exact")
         for c in ("counts", "rates", "commuting")
     ),
     *(("ode", "rates", model) for model in ("stiff", "function", "dense")),

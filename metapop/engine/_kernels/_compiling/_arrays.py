@@ -1,8 +1,13 @@
 """Loops over 1-D arrays. Numba's slice assignment allocates, which kernels may not."""
 
+from typing import Any
+
 import numpy as np
 
-from metapop.engine._kernels._compiling._jit import inlined
+from metapop.engine._kernels._compiling._jit import inlined, summing
+
+# Numba would make a float of a signed index plus an unsigned one.
+as_int: Any = np.int64
 
 
 @inlined
@@ -31,3 +36,11 @@ def start_day(before: np.ndarray, compartments: int, frame: np.ndarray) -> None:
             copy(before[row], frame[row])
         else:
             fill(frame[row], 0.0)
+
+
+@summing
+def total(values: np.ndarray) -> float:
+    result = 0.0
+    for i in range(len(values)):
+        result += values[i]
+    return result

@@ -14,6 +14,8 @@ import numba
 from metapop._support import cache_folder, notice
 from metapop.graph import COUPLINGS
 
+_SETTINGS = "NUMBA_CPU_NAME", "NUMBA_CPU_FEATURES", "NUMBA_BOUNDSCHECK"
+
 
 def keep_on_disk(dispatcher: Any) -> None:
     """Give an entry its cache. That takes private parts of Numba, and it can run without."""
@@ -87,7 +89,7 @@ def _fingerprint() -> str:
     kernels = Path(__file__).parents[1]
     for source in sorted([*kernels.rglob("*.py"), *kernels.parent.glob("_packing/*_arrays.py")]):
         digest.update(source.read_bytes())
-    target = [os.environ.get(name) for name in ("NUMBA_CPU_NAME", "NUMBA_CPU_FEATURES")]
+    target = [os.environ.get(name) for name in _SETTINGS]
     versions = numba.__version__, llvmlite.__version__
     machine = versions, platform.machine(), binding.get_host_cpu_name(), target
     digest.update(repr((machine, COUPLINGS)).encode())  # kernels know a coupling by its position

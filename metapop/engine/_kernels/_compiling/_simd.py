@@ -54,6 +54,10 @@ def store_column(table: np.ndarray, column: Any, vector: Any) -> None:
     table[:, column] = vector
 
 
+def lane(vector: Any, number: Any) -> Any:
+    return vector[number]
+
+
 def multiply_add(total: Any, factor: Any, vector: Any) -> Any:
     """`factor` is a vector, or one double for every lane."""
     return total + factor * vector
@@ -78,7 +82,7 @@ def _zeros_like(typing: Any, array: Any) -> Any:
 @intrinsic
 def _load(typing: Any, array: Any, at: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        data = context.make_array(array)(context, builder, args[0]).data
+        data = builder.extract_value(args[0], 0)
         first = builder.gep(data, [context.cast(builder, args[1], at, types.uintp)])
         return builder.load(builder.bitcast(first, vector.llvm.as_pointer()), align=4)
 
@@ -87,13 +91,13 @@ def _load(typing: Any, array: Any, at: Any) -> Any:
 
 
 @intrinsic
-def _lane(typing: Any, vector: Any, lane: Any) -> Any:
-    return types.float64(vector, lane), lambda _, builder, __, args: builder.extract_element(*args)
+def _lane(typing: Any, vector: Any, row: Any) -> Any:
+    return types.float64(vector, row), lambda _, builder, __, args: builder.extract_element(*args)
 
 
 def _store_column(table: np.ndarray, column: Any, vector: Any) -> None:
-    for lane in range(LANES):
-        table[lane, column] = _lane(vector, lane)
+    for row in range(LANES):
+        table[row, column] = _lane(vector, row)
 
 
 @intrinsic
@@ -115,7 +119,7 @@ def _multiply_add(typing: Any, total: Any, factor: Any, vector: Any) -> Any:
 def _totals(typing: Any, a: Any, b: Any, c: Any, d: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         def fold(first: Any, second: Any, lanes: list[int], partner: int) -> Any:
-            others = [lane + partner for lane in lanes]
+            others = [each + partner for each in lanes]
             return builder.fadd(*(_pick(builder, first, second, each) for each in (lanes, others)))
 
         # Neighbours are added within each half, which is the cheap way on x86.
@@ -136,3 +140,4 @@ _compile_as(load, lambda array, at: _load(array, at))
 _compile_as(store_column, _store_column)
 _compile_as(multiply_add, lambda total, factor, vector: _multiply_add(total, factor, vector))
 _compile_as(totals, lambda a, b, c, d: _totals(a, b, c, d))
+_compile_as(lane, lambda vector, number: _lane(vector, number))

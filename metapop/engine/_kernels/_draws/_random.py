@@ -9,8 +9,10 @@ import math
 
 import numpy as np
 
-from metapop.engine._kernels._compiling import inlined, kernel
+from metapop.engine._kernels._compiling import branching, inlined
 
+# Floats hold every whole number up to 2**53; this leaves room for sums.
+MOST_PEOPLE = 1e15
 _SMALL_MEAN = 10.0
 # Up to this distance from the mode, a product of ratios is quicker than logarithms.
 _NEAR_MODE = 15.0
@@ -44,7 +46,7 @@ def uniform(rng: np.ndarray) -> float:
     return (np.int64(random_bits(rng) >> np.uint64(12)) + 0.5) * 2.0**-52
 
 
-@kernel
+@branching
 def binomial(rng: np.ndarray, n: float, p: float) -> float:
     """Draw how many of n people are each picked with chance p."""
     if n <= 0.0 or p <= 0.0:
@@ -106,7 +108,7 @@ def _binomial_ratio(n: float, p: float, k: float) -> float:
     return up / down if k > mode else down / up
 
 
-@kernel
+@branching
 def poisson(rng: np.ndarray, mean: float) -> float:
     """Draw the number of events that happen at random with the given mean."""
     if mean <= 0.0:
@@ -132,7 +134,7 @@ def poisson(rng: np.ndarray, mean: float) -> float:
                 return k
 
 
-@kernel
+@branching
 def hypergeometric(rng: np.ndarray, marked: float, total: float, drawn: float) -> float:
     """Draw how many marked people are among `drawn`, taken without replacement from `total`."""
     fewer_marked, fewer_drawn = min(marked, total - marked), min(drawn, total - drawn)
@@ -178,7 +180,7 @@ def _hypergeometric_by_rejection(
             return k
 
 
-@kernel
+@branching
 def _log_factorial_ratio(a: float, b: float) -> float:
     """log(a! / b!), without the cancellation that ruins lgamma(a) - lgamma(b) for huge counts."""
     main = (a + 0.5) * math.log1p((a - b) / (b + 1.0)) + (a - b) * (math.log(b + 1.0) - 1.0)

@@ -13,8 +13,8 @@ from metapop.engine._kernels._compiling import (
     summing,
 )
 from metapop.engine._kernels._rates._interpreter import evaluate_rates, load_day
-from metapop.engine._kernels._rates._product import gather, gather_blocks, scatter
-from metapop.engine._packing import BLOCK, COMMUTING, COUNTS, EMPTIED, FINE, LANES, Arrays
+from metapop.engine._kernels._rates._product import gather, gather_blocks, gather_one, scatter
+from metapop.engine._packing import BLOCK, COMMUTING, COUNTS, EMPTIED, FINE, LANES, Arrays, Program
 
 _SINGLE_ROUNDING = 1e-5
 
@@ -24,21 +24,28 @@ def derivative_on(given: Arrays, day: int, state: np.ndarray, t: float, frame: n
     """`derivative`, for solvers that are driven from Python."""
     arrays = by_reference(given)
     load_day(arrays, day)
-    return derivative(arrays, day, state, t, frame)
+    return derivative(arrays, day, by_reference(state), t, by_reference(frame))
 
 
 @kernel
 def derivative(arrays: Arrays, day: int, state: np.ndarray, t: float, frame: np.ndarray) -> int:
     """Fill the frame with rates of change, once the day is loaded."""
-    program, compartments = arrays.program, len(arrays.program.weight)
     status = transition_rates(arrays, day, state, t, frame)
     if status != FINE:
         return status
+    net_change(arrays.program, frame)
+    return FINE if arrays.travel.coupling == COMMUTING else _migrate(arrays, day, state, frame)
+
+
+@inlined
+def net_change(program: Program, frame: np.ndarray) -> None:
+    """Fill the frame's compartments with what its transitions bring, less what they take."""
+    compartments = len(program.weight)
     for c in range(compartments):
         fill(frame[c], 0.0)
     for k in range(len(program.rate)):
         rate = frame[compartments + k]
-        source, target = frame[program.source[k]], frame[program.target[k]]
+        source, target = frame[max(0, program.source[k])], frame[max(0, program.target[k])]
         if program.source[k] < 0:
             add(rate, 1.0, target)
         elif program.target[k] < 0:
@@ -47,10 +54,9 @@ def derivative(arrays: Arrays, day: int, state: np.ndarray, t: float, frame: np.
             for i in range(len(rate)):
                 source[i] -= rate[i]
                 target[i] += rate[i]
-    return FINE if arrays.travel.coupling == COMMUTING else _migrate(arrays, day, state, frame)
 
 
-@inlined
+@kernel
 def transition_rates(
     arrays: Arrays, day: int, state: np.ndarray, t: float, frame: np.ndarray
 ) -> int:
@@ -76,28 +82,29 @@ def _migrate(arrays: Arrays, day: int, state: np.ndarray, frame: np.ndarray) -> 
                 scratch.fault[2] = i
                 return EMPTIED
             share[i] = 1.0 / share[i] if departures[i] > 0.0 else 0.0
-    _move(arrays, day, state, share, frame, frame[len(frame) - 1])
+    add_travel(arrays, day, program.movers, state, share, frame, frame[len(frame) - 1])
     add(travel.inflow[travel.region_row[day]], 1.0, frame[0])
     return FINE
 
 
 @kernel
-def _move(
+def add_travel(
     arrays: Arrays,
     day: int,
+    travellers: np.ndarray,
     state: np.ndarray,
     share: np.ndarray,
     change: np.ndarray,
     imports: np.ndarray,
 ) -> None:
-    """Add arrivals less departures to `change`, and infected arrivals to `imports`."""
+    """Add some compartments' net travel to `change`, and their infected arrivals to `imports`."""
     program, travel, scratch = arrays.program, arrays.travel, arrays.scratch
     row, region_row, received = travel.flow_row[day], travel.region_row[day], scratch.received
     departures, along_edges = travel.departures[region_row], travel.along_edges[region_row]
     edges, in_blocks = (travel.starts, travel.owner, travel.other), travel.block_flow.size > 0
     offered, regions = received[0], len(share)  # free until the product
-    for first in range(0, len(program.movers), LANES):
-        movers = program.movers[first : first + LANES]
+    for first in range(0, len(travellers), LANES):
+        movers = travellers[first : first + LANES]
         for lane in range(len(movers)):
             c = movers[lane]
             scratch.left[lane] = _depart(
@@ -107,12 +114,18 @@ def _move(
                 _lay_out(offered, travel.place, scratch.block_sent[BLOCK * lane :])
             else:
                 _lay_out(offered, travel.place, scratch.sent[lane:])
-        if in_blocks:
+        if in_blocks and len(movers) == 1:
+            gather_one(edges, travel.block_flow[row], scratch.block_sent, received[0])
+        elif in_blocks:
             gather_blocks(edges, travel.block_flow[row], scratch.block_sent, received)
         else:
             gather(edges, travel.flow[row], scratch.sent, received)
         for lane in range(len(movers)):
-            mend = _conserving(scratch.left[lane], received[lane, -1]) if in_blocks else 1.0
+            mend = (
+                _conserving(scratch.left[lane], received[lane, received.shape[1] - 1])
+                if in_blocks
+                else 1.0
+            )
             add(received[lane, :regions], mend, change[movers[lane]])
             if program.infected[movers[lane]]:
                 add(received[lane, :regions], mend, imports)
@@ -155,7 +168,7 @@ def _commute(arrays: Arrays, day: int, state: np.ndarray, t: float, frame: np.nd
     compartments, present, imports = len(program.weight), scratch.present, frame[len(frame) - 1]
     for c in range(compartments):
         copy(state[c], present[c])
-    _move(arrays, day, state, travel.per_person, present, imports)
+    add_travel(arrays, day, program.movers, state, travel.per_person, present, imports)
     add(travel.inflow[travel.region_row[day]], travel.time_away, present[0])
     if travel.time_away > 0.0:
         for i in range(len(imports)):

@@ -1,15 +1,15 @@
-"""Run a model's program over all regions."""
+"""Run a model's program over all regions, or in one."""
 
 import math
 
 import numpy as np
 
-from metapop.engine._kernels._compiling import copy, fill, kernel
+from metapop.engine._kernels._compiling import branching, copy, fill, inlined, kernel
 from metapop.engine._packing import BAD_RATE, FINE, OPCODES, Arrays, Program, Scratch
 
 (
-    _TIMES, _PLUS, _DIVIDE, _MINUS, _POWER, _MIN, _MAX, _LESS, _AT_MOST, _EQUAL, _UNEQUAL,
-    _EXP, _LOG, _SQRT, _SIN, _COS, _WHERE,
+    TIMES, PLUS, DIVIDE, MINUS, POWER, MIN, MAX, LESS, AT_MOST, EQUAL, UNEQUAL,
+    EXP, LOG, SQRT, SIN, COS, WHERE,
 ) = range(len(OPCODES))  # fmt: skip
 
 # A rate this far below zero, per person in the region, is rounding and not a fault.
@@ -28,7 +28,7 @@ def load_day(arrays: Arrays, day: int) -> None:
             copy(parameters.values[at : at + registers.shape[1]], registers[first + p])
         else:
             fill(registers[first + p], parameters.values[at])
-    _execute(program.once_a_day, registers)
+    execute(program.once_a_day, registers)
 
 
 @kernel
@@ -37,13 +37,8 @@ def evaluate_rates(
 ) -> int:
     """Write people per day into the frame, for the transitions whose `mixes` is `mixing`."""
     compartments, registers, fault = len(program.weight), scratch.registers, scratch.fault
-    for c in range(compartments):
-        people, register = state[c], registers[c]
-        for i in range(len(people)):
-            # A solver's trial state may dip below zero.
-            register[i] = 0.0 if people[i] < 0.0 else people[i]
-    fill(registers[compartments], t)
-    _execute(program.every_time, registers)
+    load_state(program, registers, state, t)
+    execute(program.every_time, registers)
     for k in range(len(program.rate)):
         if program.mixes[k] != mixing:
             continue
@@ -51,49 +46,75 @@ def evaluate_rates(
         for i in range(len(rate)):
             rate[i] = computed[i]
             doubtful += not ((computed[i] >= 0.0) & (computed[i] < np.inf))
-        if doubtful:
-            region = _settle(rate, registers[:compartments], program.source[k])
-            if region >= 0:
-                fault[1], fault[2] = k, region
+        for i in range(len(rate) if doubtful else 0):
+            rate[i] = settled_rate(program, registers, k, i)
+            if rate[i] < 0.0:
+                fault[1], fault[2] = k, i
                 return BAD_RATE
     return FINE
 
 
 @kernel
-def _settle(rate: np.ndarray, state: np.ndarray, source: int) -> int:
-    """Zero the rates that are undefined only for want of people. Return a bad region, or -1."""
-    for i in range(len(rate)):
-        if 0.0 <= rate[i] < np.inf:
-            continue
-        everyone = 0.0
-        for c in range(len(state)):
-            everyone += state[c, i]
-        if math.isfinite(rate[i]):
-            harmless = rate[i] >= -_ROUNDING * everyone
-        else:
-            harmless = (state[source, i] if source >= 0 else everyone) == 0.0
-        if not harmless:
-            return i
-        rate[i] = 0.0
-    return -1
+def load_state(program: Program, registers: np.ndarray, state: np.ndarray, t: float) -> None:
+    for c in range(len(program.weight)):
+        people, register = state[c], registers[c]
+        for i in range(len(people)):
+            # A solver's trial state may dip below zero.
+            register[i] = 0.0 if people[i] < 0.0 else people[i]
+    fill(registers[len(program.weight)], t)
+
+
+@inlined
+def settled_rate(program: Program, registers: np.ndarray, k: int, i: int) -> float:
+    """Return a rate, or zero if it is undefined only for want of people, or -1 if it is bad."""
+    rate, everyone, source = registers[program.rate[k], i], 0.0, program.source[k]
+    if 0.0 <= rate < np.inf:
+        return rate
+    for c in range(len(program.weight)):
+        everyone += registers[c, i]
+    if math.isfinite(rate):
+        return 0.0 if rate >= -_ROUNDING * everyone else -1.0
+    return 0.0 if (registers[source, i] if source >= 0 else everyone) == 0.0 else -1.0
+
+
+@inlined
+def execute_in(steps: np.ndarray, registers: np.ndarray, i: int) -> None:
+    """`execute`, for one region."""
+    for step in range(len(steps)):
+        a, b = registers[steps[step, 2], i], registers[steps[step, 3], i]
+        c = registers[steps[step, 4], i]
+        registers[steps[step, 1], i] = operate(steps[step, 0], a, b, c)
+
+
+@inlined
+def operate(opcode: int, a: float, b: float, c: float) -> float:
+    if opcode == TIMES:
+        return a * b
+    if opcode == PLUS:
+        return a + b
+    if opcode == DIVIDE:
+        return a / b
+    if opcode == MINUS:
+        return a - b
+    return _function(opcode, a, b, c)
 
 
 @kernel
-def _execute(steps: np.ndarray, registers: np.ndarray) -> None:
+def execute(steps: np.ndarray, registers: np.ndarray) -> None:
     for step in range(len(steps)):
         opcode, result = steps[step, 0], registers[steps[step, 1]]
         a, b = registers[steps[step, 2]], registers[steps[step, 3]]
         # Arithmetic gets loops of its own, which the compiler turns into vector code.
-        if opcode == _TIMES:
+        if opcode == TIMES:
             for i in range(len(result)):
                 result[i] = a[i] * b[i]
-        elif opcode == _PLUS:
+        elif opcode == PLUS:
             for i in range(len(result)):
                 result[i] = a[i] + b[i]
-        elif opcode == _DIVIDE:
+        elif opcode == DIVIDE:
             for i in range(len(result)):
                 result[i] = a[i] / b[i]
-        elif opcode == _MINUS:
+        elif opcode == MINUS:
             for i in range(len(result)):
                 result[i] = a[i] - b[i]
         else:
@@ -102,35 +123,35 @@ def _execute(steps: np.ndarray, registers: np.ndarray) -> None:
                 result[i] = _function(opcode, a[i], b[i], c[i])
 
 
-@kernel
+@branching
 def _function(opcode: int, a: float, b: float, c: float) -> float:
-    if opcode == _EXP:
+    if opcode == EXP:
         return np.exp(a)
-    if opcode == _LOG:
+    if opcode == LOG:
         return np.log(a)
-    if opcode == _SQRT:
+    if opcode == SQRT:
         return np.sqrt(a)
-    if opcode == _SIN:
+    if opcode == SIN:
         return np.sin(a)
-    if opcode == _COS:
+    if opcode == COS:
         return np.cos(a)
-    if opcode == _POWER:
+    if opcode == POWER:
         return a**b
-    if opcode == _WHERE:
+    if opcode == WHERE:
         return a if math.isnan(a) else b if a != 0.0 else c
     return _compare(opcode, a, b)
 
 
-@kernel
+@branching
 def _compare(opcode: int, a: float, b: float) -> float:
     if math.isnan(a) or math.isnan(b):
         return np.nan
-    if opcode == _MIN:
+    if opcode == MIN:
         return min(a, b)
-    if opcode == _MAX:
+    if opcode == MAX:
         return max(a, b)
-    if opcode == _LESS:
+    if opcode == LESS:
         return 1.0 if a < b else 0.0
-    if opcode == _AT_MOST:
+    if opcode == AT_MOST:
         return 1.0 if a <= b else 0.0
-    return 1.0 if (a == b) == (opcode == _EQUAL) else 0.0
+    return 1.0 if (a == b) == (opcode == EQUAL) else 0.0
