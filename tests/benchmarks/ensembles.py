@@ -31,7 +31,7 @@ for seed in sys.stdin:
     began = time.perf_counter()
     runs = sim.ensemble(100, seed=int(seed), keep=mp.Result.arrival)
     taken = time.perf_counter() - began
-    days = [each.sort_index().dt.dayofyear.mod(365).fillna(99).tolist() for each in runs]
+    days = [each.sort_index().dt.day_of_year.mod(365).fillna(99).tolist() for each in runs]
     print(json.dumps([taken, days]), flush=True)
 """
 

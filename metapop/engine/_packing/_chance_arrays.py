@@ -25,7 +25,7 @@ class Roads(NamedTuple):
     origin: np.ndarray  # (slots,)
     into_starts: np.ndarray  # (n + 1,) where each destination's part of `into` begins
     into: np.ndarray  # slots by destination; filled only under commuting
-    # For leaps, each row's flows in single precision and without the zeros:
+    # For leaps, each row's flows in single precision, busiest first and without the zeros:
     live_starts: np.ndarray  # (rows, n + 1) where each origin's part of the next two begins
     live_flow: np.ndarray
     live_other: np.ndarray

@@ -24,11 +24,15 @@ def _live(travel: Travel, starts: np.ndarray, rows: np.ndarray) -> tuple[np.ndar
     flow, other = np.zeros(size + BLOCK, np.float32), np.zeros(size, np.uint32)
     live_starts = np.empty((len(rows), len(starts)), np.int64)
     trunk = np.empty((len(rows), len(starts) - 1, 2))
+    group = np.repeat(np.arange(len(starts) - 1), np.diff(starts))
     for row, flows in enumerate(rows):
         slots = np.flatnonzero(flows)
         at = live_starts[row] = done + np.searchsorted(slots, starts)
         with np.errstate(over="ignore"):
-            flow[done : at[-1]], other[done : at[-1]] = flows[slots], travel.other[slots]
+            singles = flows[slots].astype(np.float32)
+        # By origin, and then busiest first: the bits of positive numbers are in their order.
+        falling = np.argsort((group[slots] << 32) - singles.view(np.int32), kind="stable")
+        flow[done : at[-1]], other[done : at[-1]] = singles[falling], travel.other[slots[falling]]
         first = at[:-1, None] + np.arange(BLOCK)
         heads, inside = flow[first].astype(float), first < at[1:, None]
         trunk[row, :, 0] = heads.sum(axis=1, where=inside)

@@ -60,11 +60,19 @@ def check_stochastic(movers):
     np.testing.assert_allclose(states_of(result)[1].ravel(), expm(matrix) @ state.ravel(), 1e-4)
 
 
+def check_chosen_steps(movers, regions):
+    G, model, state, matrix = chain(movers, regions)
+    result = mp.simulate(G, model, days=1, method="stochastic", seed=1)
+    np.testing.assert_allclose(states_of(result)[1].ravel(), expm(matrix) @ state.ravel(), 5e-6)
+
+
 def check_all(movers):
     check_ode(movers, 7, in_blocks=False)
     check_ode(movers, 77, in_blocks=True)
     check_daily(movers)
     check_stochastic(movers)
+    check_chosen_steps(movers, 7)
+    check_chosen_steps(movers, 77)
 
 
 def python(code, cwd=ROOT, **settings):
@@ -93,7 +101,8 @@ def test_they_do_so_on_a_generic_processor():
 
 
 def test_they_do_so_as_plain_python():
-    code = "from tests.engine.kernels.test_kernels import *\ncheck_ode(5, 77, True); check_daily(5)"
+    checks = "check_ode(5, 77, True); check_daily(5); check_chosen_steps(1, 77)"
+    code = "from tests.engine.kernels.test_kernels import *\n" + checks
     assert not compiled_anew(python(code, NUMBA_DISABLE_JIT="1"))
 
 
