@@ -166,3 +166,13 @@ def test_a_stage_of_no_time_is_run_in_fixed_steps_with_a_warning():
     with pytest.warns(MetapopWarning, match="day 1 .* 24 fixed steps a day"):
         result = repeats(model("A -> B: A", "B -> C: 1e9 * B"), 1e13, None, 1, days=2)
     assert result["C"].loc[2].item() == pytest.approx(1e13 * (1 - math.exp(-2)), rel=0.01)
+
+
+@pytest.mark.parametrize("infected", [300, 1e9])
+def test_infected_commuters_trips_follow_their_numbers_all_day(infected):
+    states, flows = [(2 * infected, {"I": infected}), (9, {})], [(0, 1, infected / 2)]
+    case = Case(mp.models.SIR(beta=0, gamma=0.4), states, 1, flows, "commuting")
+    # Each is ill for an exponential time, cut off at one day, and makes a quarter of a trip a day.
+    mean, square = -math.expm1(-0.4) / 0.4, 2 * (1 - 1.4 * math.exp(-0.4)) / 0.4**2
+    trips = case.sample("stochastic", 3000)["imports"][0, 1]
+    assert_moments(4 * trips, infected * mean, infected * (square - mean**2))

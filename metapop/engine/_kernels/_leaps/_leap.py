@@ -13,6 +13,7 @@ from metapop.engine._kernels._draws import MOST_PEOPLE, draw_counts
 from metapop.engine._kernels._leaps._bulk_travel import send_in_bulk
 from metapop.engine._kernels._leaps._expectation import bulk_transitions, expect
 from metapop.engine._kernels._leaps._sizes import HELD_BACK, SHORTEST_AT_A_JUMP
+from metapop.engine._kernels._leaps._trips import mend_trips
 from metapop.engine._packing import COMMUTING, FINE, OVERFLOW, STIFF, Arrays, Events, Leaps, Program
 
 # After so many tries in a day, a leap that fails its tolerance is taken to be at a jump.
@@ -39,6 +40,8 @@ def move_in_bulk(
             continue
         if status == FINE and not error < np.inf:
             status = STIFF
+        if status == FINE and arrays.travel.coupling == COMMUTING and arrays.travel.time_away:
+            mend_trips(arrays, events, leaps, frame, span, now + span - 0.5 * (times[1] + end))
         if status == FINE:
             status = _draw(
                 arrays, events, leaps, frame, midnight + now + 0.5 * span, span, 1.0 / parts
