@@ -99,6 +99,12 @@ CASES = {
 }
 
 
+def chancy(coupling):
+    """A quarter of these outbreaks die out at once, and nearly all the rest within the run."""
+    states, flows = [(1500, {"I": 2}), (500, {})], [(0, 1, 4.5), (1, 0, 4.5)]
+    return Case(mp.models.SIR(beta=1, gamma=0.5), states, 70, flows, coupling)
+
+
 def gaps(ours, theirs):
     """Return how far the means and the variances are apart, in standard errors, cell by cell."""
     scores = []

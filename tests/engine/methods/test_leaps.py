@@ -14,7 +14,7 @@ import metapop as mp
 from metapop.errors import MetapopWarning
 from tests import dsmts
 from tests.benchmarks.workloads import make_workload
-from tests.chance_cases import CASES, Case, gaps, ks, model, outcomes
+from tests.chance_cases import CASES, Case, chancy, gaps, ks, model, outcomes
 from tests.engine.methods.test_stochastic import UNLIKELY, repeats
 from tests.engine.reference import random_world, states_of
 
@@ -103,9 +103,9 @@ def test_means_and_variances_are_those_of_the_exact_method(name):
 
 @pytest.mark.parametrize("coupling", ["counts", "rates", "commuting"])
 def test_so_are_extinction_final_size_and_arrival(coupling):
-    states, flows = [(900, {"I": 2}), (300, {})], [(0, 1, 4.5), (1, 0, 4.5)]
-    case = Case(mp.models.SIR(beta=1, gamma=0.5), states, 60, flows, coupling)
-    ours, theirs = (outcomes(case.sample(method, 500, 4)) for method in ("stochastic", "exact"))
+    ours, theirs = (
+        outcomes(chancy(coupling).sample(each, 500, 4)) for each in ("stochastic", "exact")
+    )
     assert min(ks(ours[each], theirs[each]) for each in ours) > UNLIKELY
 
 
