@@ -76,7 +76,7 @@ def edited_sample(path):
 
 
 @pytest.mark.parametrize(
-    "chance", [{}, {"method": "stochastic", "seed": 2**70}, {"method": "exact"}]
+    "chance", [{}, {"method": "stochastic", "seed": 2**70}, {"method": "exact", "seed": 3}]
 )
 def test_a_loaded_result_answers_every_expression_exactly(path, chance):
     result = run(**chance)
