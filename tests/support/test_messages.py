@@ -39,7 +39,8 @@ def test_progress_shows_only_on_a_terminal_and_never_nests(capsys, monkeypatch, 
     assert (out, "Outer" in err, "Inner" in err) == ("", terminal, False)
 
 
-def test_a_notice_goes_to_the_log_if_that_is_on(capsys, caplog):
+def test_a_notice_goes_to_the_log_if_that_is_on(capsys, caplog, monkeypatch):
+    monkeypatch.delitem(sys.modules, "ipykernel", raising=False)  # a notebook's test may load it
     _progress.notice("unheard")
     with caplog.at_level(logging.INFO, "metapop"):
         _progress.notice("heard")
